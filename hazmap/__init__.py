@@ -1,0 +1,25 @@
+"""Probabilistic seismic hazard maps from a YAML source model.
+
+The names in `__all__` are the whole public interface. Each is imported when first used, so that
+`import hazmap` is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from hazmap.errors import HazmapError, InputError, InputWarning
+from hazmap.version import __version__
+
+if TYPE_CHECKING:
+    from hazmap.commands.catalog import catalog
+    from hazmap.commands.check import check
+    from hazmap.commands.init import init
+    from hazmap.commands.run import run
+
+__all__ = ["HazmapError", "InputError", "InputWarning", "__version__", "catalog", "check", "init", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        return getattr(importlib.import_module(f"hazmap.commands.{name}"), name)
+    raise AttributeError(f"module 'hazmap' has no attribute '{name}'")

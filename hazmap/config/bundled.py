@@ -1,0 +1,25 @@
+"""The jobs and recipes that ship with hazmap."""
+
+import os
+from pathlib import Path
+
+from hazmap.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel holds the folder inside the package, and a checkout holds it beside it.
+FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+
+
+def find(name_or_path: str | os.PathLike[str], file_name: str) -> Path:
+    """A file given by its path, by the folder that holds it as `file_name`, or by a bundled name."""
+    path = Path(name_or_path).expanduser()
+    bundled = {file.parent.name: file for file in sorted(FOLDER.glob(f"*/{file_name}"))}
+    if (path / file_name).is_file():
+        return path / file_name
+    if path.exists() and not path.is_dir():
+        return path
+    if os.fspath(name_or_path) in bundled:
+        return bundled[os.fspath(name_or_path)]
+    raise InputError(
+        f"{path}: no such file, folder with a {file_name}, or bundled name ({', '.join(bundled)})"
+    )

@@ -1,0 +1,73 @@
+"""A job, from a file, a bundled name or a mapping, with the caller's changes applied."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hazmap.config import bundled
+from hazmap.config.document import Document, placed, resolve_path
+from hazmap.config.job import Job
+from hazmap.config.yaml_reader import Place, PlacedDict, parse_yaml
+from hazmap.errors import InputError, Problem, suggest
+
+JobLike = str | os.PathLike[str] | Mapping[str, Any]
+RECORD_FORMAT = "hazmap-run"
+
+
+class LoadedJob(NamedTuple):
+    job: Job
+    document: Document
+
+    @property
+    def selected(self) -> list[int]:
+        """The positions of the sources that `only` keeps."""
+        only = set(self.job.only)
+        return [i for i, s in enumerate(self.job.model.sources) if not only or only & {s.name, s.group}]
+
+
+def load_job(
+    job: JobLike,
+    sites: str | os.PathLike[str] | None = None,
+    only: str | Sequence[str] = (),
+    overrides: Mapping[str, Any] | None = None,
+) -> LoadedJob:
+    """Read and validate a job. A text value in `overrides` is read as YAML."""
+    document = _document(job)
+    _include_model(document)
+    for key, value in (overrides or {}).items():
+        place = Place(f"--set {key}", Path.cwd())
+        document.set(key, parse_yaml(value, place) if isinstance(value, str) else value, place)
+        _include_model(document)
+    if sites is not None:
+        document.set("sites.grid", None, Place("--sites", Path.cwd()))
+        document.set("sites.file", os.fspath(sites), Place("--sites", Path.cwd()))
+    if only:
+        document.set("only", [only] if isinstance(only, str) else list(only), Place("--only", Path.cwd()))
+    valid = document.validate(Job)
+    names = dict.fromkeys(name for s in valid.model.sources for name in (s.group, s.name) if name)
+    with document.blame("only"):
+        for name in valid.only:
+            if name not in names:
+                raise Problem(f"no source or group is named '{name}'. {suggest(name, names)}")
+    return LoadedJob(valid, document)
+
+
+def _document(job: JobLike) -> Document:
+    if isinstance(job, Mapping):
+        place = Place("job", Path.cwd())
+        return Document(placed(dict(job), place), place)
+    document = Document.read(bundled.find(job, "job.yaml"))
+    if document.tree.get("format") == RECORD_FORMAT and isinstance(document.tree.get("job"), PlacedDict):
+        return Document(document.tree["job"], document.origin)
+    if "sources" in document.tree and "model" not in document.tree:
+        raise InputError(f"{document.origin}: this is a model. Give the job that names it under `model:`")
+    return document
+
+
+def _include_model(document: Document) -> None:
+    if isinstance(name := document.tree.get("model"), str):
+        path = resolve_path(name, document.tree.places["model"])
+        if not path.is_file():
+            raise InputError(document.describe(("model",), f"there is no file {path}"))
+        document.tree["model"] = Document.read(path).tree

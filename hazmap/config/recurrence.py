@@ -1,0 +1,145 @@
+"""How often a source makes earthquakes of each size."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from hazmap.config.schema import ONE_OR_WEIGHTED, Magnitude, Positive, Section, check_weights
+from hazmap.errors import Problem
+
+Rate = Annotated[float, Field(ge=0, le=1e6)]
+AValue = Annotated[float, Field(ge=-30, le=20)]
+BValue = Annotated[float, Field(gt=0, le=5)]
+BinWidth = Annotated[float, Field(ge=0.001, le=1)]
+Shifts = Annotated[dict[Annotated[float, Field(ge=-1, le=1)], float], *ONE_OR_WEIGHTED]
+DEFAULT_BIN_WIDTH = 0.1
+
+
+class _Recurrence(Section):
+    RATE_KEYS: ClassVar[tuple[str, ...]] = ("rate",)
+
+    weight: float = 1.0
+
+    @property
+    def rate_key(self) -> str | None:
+        """The key that sets the rate. Without one, the source's slip rate or file must."""
+        return next(iter(self.given(*self.RATE_KEYS)), None)
+
+    @model_validator(mode="after")
+    def _one_rate(self) -> Self:
+        self.allow_one_of(*self.RATE_KEYS)
+        return self
+
+
+class Single(_Recurrence):
+    RATE_KEYS = ("rate", "interval_years")
+
+    type: Literal["single"]
+    magnitude: Magnitude
+    rate: Rate | None = None
+    interval_years: Annotated[float, Field(ge=1e-6)] | None = None
+    magnitude_shifts: Shifts = Field(default={0.0: 1.0})
+    magnitude_sigma: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+
+
+class Listed(_Recurrence):
+    RATE_KEYS = ("rates",)
+
+    type: Literal["listed"]
+    magnitudes: Annotated[list[Magnitude], Field(min_length=1, max_length=2000)]
+    rates: list[Rate]
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.rates) != len(self.magnitudes):
+            raise Problem(f"{len(self.rates)} rates for {len(self.magnitudes)} magnitudes", "rates")
+        return self
+
+
+class Binned(_Recurrence):
+    """A continuous distribution, cut into bins from `min_magnitude` up."""
+
+    min_magnitude: Magnitude
+    max_magnitude: Magnitude
+    bin_width: BinWidth | None = None
+    limits: Literal["edges", "centres"] = "edges"
+    rate: Rate | None = None
+    balance_from_magnitude: Magnitude | None = None
+    magnitude_shifts: Shifts = Field(default={0.0: 1.0})
+
+    @property
+    def step(self) -> float:
+        return self.bin_width or DEFAULT_BIN_WIDTH
+
+    @property
+    def edges(self) -> tuple[float, float]:
+        margin = self.step / 2 if self.limits == "centres" else 0.0
+        return self.min_magnitude - margin, self.max_magnitude + margin
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        self.require_order("min_magnitude", "max_magnitude")
+        if self.edges[1] + min(self.magnitude_shifts) <= self.edges[0] + 1e-6:
+            raise Problem("a shift takes max_magnitude down to min_magnitude", "magnitude_shifts")
+        if self.balance_from_magnitude is not None:
+            if self.rate_key:
+                raise Problem(f"applies to a slip rate, not to {self.rate_key}", "balance_from_magnitude")
+            if self.balance_from_magnitude > self.edges[0]:
+                raise Problem("must not exceed min_magnitude", "balance_from_magnitude")
+        return self
+
+
+class GutenbergRichter(Binned):
+    RATE_KEYS = ("rate", "a_cumulative", "a_per_bin")
+
+    type: Literal["gutenberg-richter"]
+    b: BValue
+    a_cumulative: AValue | None = None
+    a_per_bin: AValue | None = None
+
+    @classmethod
+    def unknown_key(cls, key: str) -> str:
+        if key.lower().replace("_", "") not in ("a", "aval", "avalue"):
+            return super().unknown_key(key)
+        return (
+            "say which a this is: a_cumulative, if 10^(a - bM) events a year are of M or more; "
+            "or a_per_bin, if that many fall in the bin centred on M"
+        )
+
+    @model_validator(mode="after")
+    def _bin_is_stated(self) -> Self:
+        if self.a_per_bin is not None and self.bin_width is None:
+            raise Problem("a_per_bin needs the bin_width that it was fitted for", "a_per_bin")
+        return self
+
+
+class TruncatedNormal(Binned):
+    type: Literal["truncated-normal"]
+    mean_magnitude: Magnitude
+    sigma: Annotated[Positive, Field(le=2)]
+
+    @model_validator(mode="after")
+    def _mean_inside(self) -> Self:
+        if not self.min_magnitude <= self.mean_magnitude <= self.max_magnitude:
+            raise Problem("must lie from min_magnitude to max_magnitude", "mean_magnitude")
+        return self
+
+
+class YoungsCoppersmith(Binned):
+    type: Literal["youngs-coppersmith"]
+    b: BValue
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _weighted(parts: list[Any]) -> list[Any]:
+    check_weights(part.weight for part in parts)
+    return parts
+
+
+Recurrence = Annotated[
+    Single | Listed | GutenbergRichter | TruncatedNormal | YoungsCoppersmith, Field(discriminator="type")
+]
+Recurrences = Annotated[list[Recurrence], BeforeValidator(_as_list), AfterValidator(_weighted)]

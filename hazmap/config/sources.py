@@ -1,0 +1,176 @@
+"""The five types of source."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from hazmap.config.recurrence import Recurrences
+from hazmap.config.schema import (
+    ONE_OR_WEIGHTED,
+    Depth,
+    InputFile,
+    Magnitude,
+    Name,
+    Point,
+    Rake,
+    Section,
+    check_point,
+)
+from hazmap.errors import Problem
+
+Scaling = Literal["wc94-length", "wc94-area", "geomatrix-length", "peer"]
+SlipRate = Annotated[float, Field(ge=0, le=300)]
+StripLength = Annotated[float, Field(ge=0.005, le=50)]
+Degrees = Annotated[float, Field(ge=0.001, le=5)]
+
+
+def _point_with_depth(point: tuple[float, ...]) -> tuple[float, ...]:
+    if not 0 <= check_point(point, "depth_km")[2] <= 700:
+        raise Problem(f"depth {point[2]:g} is outside 0 to 700 km. Depths are positive downwards")
+    return point
+
+
+Line = Annotated[list[Point], Field(min_length=2)]
+DeepLine = Annotated[
+    list[Annotated[tuple[float, ...], AfterValidator(_point_with_depth)]], Field(min_length=2)
+]
+# A fault's trace: points, and names from the model's `traces`, joined in order.
+TracePart = Annotated[
+    Annotated[Name, Tag("named")] | Annotated[Point, Tag("point")],
+    Discriminator(lambda part: "named" if isinstance(part, str) else "point"),
+]
+
+
+class SlipAnchor(Section):
+    at: Point
+    value: SlipRate
+
+
+Slip = Annotated[
+    Annotated[SlipRate, Tag("uniform")] | Annotated[list[SlipAnchor], Field(min_length=2), Tag("varying")],
+    Discriminator(lambda slip: "varying" if isinstance(slip, list) else "uniform"),
+]
+
+
+class FloatingRupture(Section):
+    """The size of ruptures on a surface, and how they move over it."""
+
+    scaling: Scaling | None = None
+    floating: Literal["none", "strike", "strike-and-dip"] = "strike"
+    aspect_ratio: Annotated[float, Field(ge=0.1, le=100)] | None = None
+    area_sigma: Annotated[float, Field(ge=0, le=1)] = 0.0
+    spacing_km: StripLength | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.floating != "none" and self.scaling is None:
+            raise Problem("floating ruptures need a scaling; `floating: none` breaks the whole source")
+        if self.aspect_ratio is not None and self.floating != "strike-and-dip":
+            raise Problem("applies only with `floating: strike-and-dip`", "aspect_ratio")
+        if self.area_sigma and self.floating == "none":
+            raise Problem("applies only to floating ruptures", "area_sigma")
+        return self
+
+
+class LineRupture(Section):
+    """Ruptures as lines of random strike, centred on the epicentre."""
+
+    scaling: Scaling
+    from_magnitude: Magnitude = 0.0
+
+
+class _Source(Section):
+    name: Name
+    group: Name | None = None
+    ground_motion: Name
+    weight: Annotated[float, Field(ge=0, le=1)] = 1.0
+    recurrence: Recurrences
+
+    def require_rates(self, alternative: str = "") -> None:
+        for index, part in enumerate(self.recurrence):
+            if part.rate_key is None:
+                keys = " or ".join(part.RATE_KEYS)
+                raise Problem(f"nothing sets the rate: give {keys}{alternative}", "recurrence", index)
+
+
+class SurfaceSource(_Source):
+    rake: Rake
+    rupture: FloatingRupture
+    slip_rate_mm_yr: Slip | None = None
+    rigidity_pa: Annotated[float, Field(ge=1e9, le=3e11)] = 3e10
+    hypocentre_depth_km: Depth | None = None
+
+    @model_validator(mode="after")
+    def _has_rate(self) -> Self:
+        if self.slip_rate_mm_yr is None:
+            self.require_rates(", or the source's slip_rate_mm_yr")
+        elif all(part.rate_key for part in self.recurrence):
+            key = self.recurrence[0].rate_key
+            raise Problem(f"the recurrence's {key} sets the rate already; give only one", "slip_rate_mm_yr")
+        return self
+
+
+def _name_as_list(trace: Any) -> Any:
+    return [trace] if isinstance(trace, str) else trace
+
+
+class Fault(SurfaceSource):
+    type: Literal["fault"]
+    trace: Annotated[list[TracePart], BeforeValidator(_name_as_list), Field(min_length=1)]
+    dip: Annotated[float, Field(ge=1, le=90)]
+    top_km: Depth
+    bottom_km: Depth
+
+    @model_validator(mode="after")
+    def _has_width(self) -> Self:
+        self.require_order("top_km", "bottom_km")
+        return self
+
+
+class Interface(SurfaceSource):
+    type: Literal["interface"]
+    upper_trace: DeepLine
+    lower_trace: DeepLine
+
+
+class EpicentralSource(_Source):
+    depth_km: Annotated[dict[Depth, float], *ONE_OR_WEIGHTED]
+    rake: Annotated[dict[Rake, float], *ONE_OR_WEIGHTED]
+    rupture: LineRupture | None = None
+
+
+class PointSource(EpicentralSource):
+    type: Literal["point"]
+    location: Point
+
+    @model_validator(mode="after")
+    def _has_rate(self) -> Self:
+        self.require_rates()
+        return self
+
+
+class Area(EpicentralSource):
+    type: Literal["area"]
+    outline: Annotated[list[Point], Field(min_length=3)]
+    spacing: Degrees | None = None
+
+    @model_validator(mode="after")
+    def _has_rate(self) -> Self:
+        self.require_rates()
+        return self
+
+
+class RateGrid(EpicentralSource):
+    type: Literal["grid"]
+    file: InputFile
+    spacing: Degrees | None = None
+
+    @model_validator(mode="after")
+    def _file_sets_rate(self) -> Self:
+        for index, part in enumerate(self.recurrence):
+            if key := part.rate_key:
+                raise Problem("a grid takes its rates from its file", "recurrence", index, key)
+        return self
+
+
+Source = Annotated[Fault | Interface | Area | RateGrid | PointSource, Field(discriminator="type")]

@@ -1,0 +1,45 @@
+"""The errors and warnings that users see."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+KeyPath = tuple[str | int, ...]
+
+
+class HazmapError(Exception):
+    """A run that could not finish. The command line prints it and exits with 1."""
+
+
+class InputError(HazmapError):
+    """Input that hazmap refuses. The command line prints it and exits with 2."""
+
+
+class InputWarning(UserWarning):
+    """Input that hazmap accepts, but that may not mean what its author thinks."""
+
+
+class Problem(ValueError):
+    """A fault in a value whose file and line the raiser does not know.
+
+    `at` is the key path from the mapping being checked to the value at fault. `Document.blame` turns
+    it into an `InputError` with a place.
+    """
+
+    def __init__(self, message: str, *at: str | int) -> None:
+        super().__init__(message)
+        self.at: KeyPath = at
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them when none is near."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.55)
+    if nearest:
+        return f"Did you mean '{by_lower[nearest[0]]}'?"
+    shown = list(by_lower.values())
+    return "Choose from: " + ", ".join(shown[:30]) + (", ..." if len(shown) > 30 else ".")

@@ -1,0 +1,1 @@
+"""Ground-motion relations: one module per paper."""

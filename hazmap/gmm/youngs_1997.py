@@ -1,0 +1,35 @@
+"""Youngs and others (1997), Seismological Research Letters 68(1), 58-73. Interface and intraslab events."""
+
+import functools
+
+import numpy as np
+
+from hazmap.gmm.relation import Motion, Relation, Scenario, coefficients
+
+_ROCK_FROM_VS30 = 760.0
+
+
+def _table(vs30: float) -> str:
+    return "youngs_1997_rock" if vs30 >= _ROCK_FROM_VS30 else "youngs_1997_soil"
+
+
+def _periods_s(vs30: float) -> list[float]:
+    return list(coefficients(_table(vs30)))
+
+
+def _motion(intraslab: bool, period_s: float, s: Scenario) -> Motion:
+    c, m = coefficients(_table(s.vs30))[period_s], s.magnitude
+    if s.vs30 >= _ROCK_FROM_VS30:
+        source = 0.2418 + 1.414 * m + 0.00607 * s.depth_km + 0.3846 * intraslab
+        saturation = 1.7818 * np.exp(0.554 * m)
+    else:
+        source = -0.6687 + 1.438 * m + 0.00648 * s.depth_km + 0.3643 * intraslab
+        saturation = 1.097 * np.exp(0.617 * m)
+    ln_median = source + c.c1 + c.c2 * (10 - m) ** 2 * (10 - m) + c.c3 * np.log(s.rrup_km + saturation)
+    return ln_median, c.c4 - 0.1 * np.minimum(m, 8)
+
+
+INTERFACE = Relation(
+    "Youngs1997Interface", "rrup", _periods_s, functools.partial(_motion, False), uses_depth=True
+)
+SLAB = Relation("Youngs1997Slab", "rrup", _periods_s, functools.partial(_motion, True), uses_depth=True)

@@ -1,0 +1,1 @@
+"""The hazard sums: arrays in, arrays out, with no files and no scheduler."""

@@ -1,0 +1,121 @@
+"""Hazard curves for any sites, from a set of sources."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hazmap import geo
+from hazmap.arrays import Floats
+from hazmap.gmm.registry import RelationSet
+from hazmap.hazard.epicentral import EpicentralHazard, epicentral_tabulator
+from hazmap.hazard.jit import kernel
+from hazmap.hazard.lanes import aligned_zeros
+from hazmap.hazard.settings import Settings
+from hazmap.hazard.site_frame import caps_near
+from hazmap.hazard.surfaces import SurfaceHazard, SurfaceKind, surface_table
+from hazmap.sources.floating import SurfaceRuptures
+from hazmap.sources.ruptures import Ruptures
+
+_SITE_CLASSES_KEPT = 3
+
+SourceHazard = SurfaceHazard | EpicentralHazard
+
+
+class Calculator:
+    """Safe to share among threads. Tables are made when first needed, and are not pickled."""
+
+    def __init__(self, sources: Sequence[tuple[Ruptures, RelationSet]], settings: Settings) -> None:
+        self.settings = settings
+        self.sources: list[SourceHazard] = [
+            SurfaceHazard(ruptures, relations, settings)
+            if isinstance(ruptures, SurfaceRuptures)
+            else EpicentralHazard(ruptures, relations, settings)
+            for ruptures, relations in sources
+            if ruptures.rates.rates_per_year.any()
+        ]
+        self._start_empty()
+
+    def _start_empty(self) -> None:
+        self._lock = threading.Lock()
+        self._tables: dict[float, _Tables] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"settings": self.settings, "sources": self.sources}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start_empty()
+
+    def tables(self, vs30: float) -> "_Tables":
+        with self._lock:
+            self._tables[vs30] = self._tables.pop(vs30, None) or _Tables(self.sources, vs30, self.settings)
+            if len(self._tables) > _SITE_CLASSES_KEPT:
+                del self._tables[next(iter(self._tables))]
+            return self._tables[vs30]
+
+    def near(self, sites: Floats) -> list[tuple[SourceHazard, np.ndarray]]:
+        """The sources that may reach any of `sites`, each with the caps that may."""
+        circle = geo.bounding_cap(sites)
+        return [(source, caps) for source in self.sources if len(caps := caps_near(source.caps, *circle))]
+
+    def curves(self, sites: Floats, vs30: Floats) -> Floats:
+        """Annual rates of exceedance (site, measure, level) at unit vectors (site, 3), as float32."""
+        columns = self.settings.columns
+        curves = np.empty((len(sites), len(columns.periods_s), len(columns.ln_levels)), np.float32)
+        for value in np.unique(vs30):
+            chosen = np.flatnonzero(vs30 == value)
+            sums = aligned_zeros((len(chosen), columns.width), np.float64)
+            self._add(sums, sites[chosen], float(value))
+            _unpack(sums, chosen, curves)
+        return curves
+
+    def _add(self, sums: Floats, sites: Floats, vs30: float) -> None:
+        tables = self.tables(vs30)
+        for source, caps in self.near(sites):
+            if isinstance(source, SurfaceHazard):
+                if self.settings.direct:
+                    source.add_directly(sums, sites, vs30)
+                else:
+                    source.add_from_table(sums, sites, vs30, tables.of(source))
+            elif self.settings.direct:
+                source.add_directly(sums, sites, caps, vs30)
+            else:
+                source.add_from_table(sums, sites, caps, tables.of(source))
+
+
+class _Tables:
+    """The tables for one Vs30."""
+
+    def __init__(self, sources: Sequence[SourceHazard], vs30: float, settings: Settings) -> None:
+        self._sources, self._vs30, self._settings = sources, vs30, settings
+        self._tabulate = epicentral_tabulator(vs30, settings)
+        self._made: dict[Any, Any] = {}
+        self._locks: dict[RelationSet, threading.Lock] = defaultdict(threading.Lock)
+
+    def of(self, source: SourceHazard) -> Any:
+        kind = source.kind
+        if (table := self._made.get(kind)) is not None:
+            return table
+        with self._locks[kind.relations]:
+            if kind not in self._made:
+                self._made[kind] = (
+                    self._surface(kind) if isinstance(kind, SurfaceKind) else self._tabulate(kind)
+                )
+            return self._made[kind]
+
+    def _surface(self, kind: SurfaceKind) -> Any:
+        sharing = [s.multiples for s in self._sources if isinstance(s, SurfaceHazard) and s.kind == kind]
+        return surface_table(kind, np.unique(np.concatenate(sharing)), self._vs30, self._settings)
+
+
+@kernel
+def _unpack(sums: Floats, sites: np.ndarray, curves: Floats) -> None:
+    _, periods, levels = curves.shape
+    for i in range(len(sites)):
+        row, curve = sums[i], curves[sites[i]]
+        for period in range(periods):
+            for level in range(levels):
+                curve[period, level] = row[np.uint64(level * periods + period)]

@@ -1,0 +1,54 @@
+"""How kernels are compiled and cached."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from hazmap.files import code_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _cache_folder() -> Path | None:
+    """The first place that can be written to. With none, every process compiles for itself.
+
+    numba watches only the file that defines a kernel, not those of the kernels that it calls, so the
+    folder is named after all of them.
+    """
+    name = f"hazmap-kernels-{code_digest('hazard', 'sources', 'geo.py')}"
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for root in (os.environ.get("NUMBA_CACHE_DIR"), Path(__file__).parent / "__pycache__", user_cache):
+        if root and Path(root).is_absolute():
+            try:
+                (folder := Path(root, name)).mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return folder
+    return None
+
+
+CACHE_FOLDER = _cache_folder()
+
+# Kernels allocate nothing, so they need no reference counts. Counting references to the arrays that
+# threads share would make the threads fight over cache lines. The fastmath flags never reorder a sum.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz", "nnan"}, "_nrt": False}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a serial function that releases the GIL: dask owns all parallelism."""
+    previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(CACHE_FOLDER)  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.jit(nopython=True, cache=CACHE_FOLDER is not None, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function into its callers, so that their loops can be vectorised."""
+    return cast(Function, numba.jit(nopython=True, forceinline=True, **_OPTIONS)(function))

@@ -1,0 +1,248 @@
+"""A surface's rates, binned by distance and magnitude for each site.
+
+A rupture's distance is that of its nearest strip. So in place of visiting every rupture, the kernel
+visits every strip, and adds the rates of the ruptures for which that strip is the nearest. For most
+strips those are all the ruptures that start there, or all that end there: one stored row of lanes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmap.arrays import Bools, Floats, Ints
+from hazmap.hazard.jit import inline, kernel
+from hazmap.hazard.lanes import LANES, aligned_zeros, load, multiply_add, repeat, store
+from hazmap.hazard.nodes import code_of, split
+from hazmap.hazard.site_frame import site_at
+from hazmap.hazard.surface_distances import Geometry, RuptureList, View, list_band, look_from, measure_band
+from hazmap.hazard.table_sums import BLOCK, Histograms, Table, add_curves, touched_nodes
+from hazmap.sources.floating import Shapes, place_weights
+
+NO_RELATIONS = -(2**40)
+
+
+class Axis(NamedTuple):
+    """Where a distance falls in a table: at its node plus `offsets[measure, zone]`.
+
+    Measure 0 is the rupture distance and 1 the Joyner-Boore distance. The zone always comes from the
+    rupture distance, so that a switch of relations stays sharp.
+    """
+
+    switches_km: Floats
+    offsets: Ints
+    bits: int
+
+
+class Lanes(NamedTuple):
+    """A source's rates on the table's magnitudes. A shape between two of them is shared by both."""
+
+    lane: Ints  # by shape: the lower of its lanes
+    upper_share: Floats  # by shape: the part of its rate in the next lane
+    # The rest is for the shapes of full width. An entry is one shape's part in one lane, in lane order.
+    by_end: Floats  # (2, strip, lane): the rates of the ruptures that start, and that end, at a strip
+    masks: Floats  # (n, lane): ones in the first n lanes
+    entry_lane: Ints
+    entry_strips: Ints
+    entry_scale: Floats
+    fitting: Ints  # (room, 3): the lanes whose shapes all fit in `room` strips; the span of other entries
+    slip_sum_sum: Floats
+
+
+def lanes_of(shapes: Shapes, magnitude_step: float) -> tuple[Ints, Lanes]:
+    """The multiples of `magnitude_step` that the lanes stand for, and the lanes."""
+    position = np.round(shapes.magnitude / magnitude_step, 6)
+    below, upper_share = np.floor(position).astype(int), position % 1
+    multiples = np.union1d(below, below[upper_share > 0] + 1)
+    lane = np.searchsorted(multiples, below)
+    width, total = LANES * math.ceil(len(multiples) / LANES), len(shapes.slip_sum) - 1
+    entries = sorted(
+        (lane[shape] + step, shapes.strips[shape], shapes.scale[shape] * share)
+        for shape in range(shapes.band_start[1])
+        for step, share in enumerate((1 - upper_share[shape], upper_share[shape]))
+        if share
+    )
+    by_end = np.zeros((2, total, width))
+    for entry_lane, strips, scale in entries:
+        rates = scale * place_weights(shapes.slip_sum, strips)
+        by_end[0, : len(rates), entry_lane] += rates
+        by_end[1, strips - 1 :, entry_lane] += rates
+    entry_lanes, entry_strips, entry_scales = np.array(entries).reshape(-1, 3).T.copy()
+    entry_lanes, entry_strips = entry_lanes.astype(int), entry_strips.astype(int)
+    rooms = np.arange(total + 1)
+    first_misfit = np.searchsorted(np.maximum.accumulate(entry_strips), rooms, side="right")
+    whole_lanes = np.append(entry_lanes, width)[first_misfit]
+    after_last_fit = np.searchsorted(np.minimum.accumulate(entry_strips[::-1])[::-1], rooms, side="right")
+    fitting = np.stack([whole_lanes, np.searchsorted(entry_lanes, whole_lanes), after_last_fit], axis=1)
+    stored = aligned_zeros(by_end.shape)
+    stored[...] = by_end
+    masks = np.tri(width + 1, width, -1, np.float32)
+    sums = np.concatenate([[0.0], np.cumsum(shapes.slip_sum)])
+    return multiples, Lanes(
+        lane, upper_share, stored, masks, entry_lanes, entry_strips, entry_scales, fitting, sums
+    )
+
+
+@kernel
+def add_surface(
+    out: Floats,
+    sites: Floats,
+    geometry: Geometry,
+    lanes: Lanes,
+    axis: Axis,
+    table: Table,
+    near_field_km: float,
+    is_near: Bools,
+    view: View,
+    listed: RuptureList,
+    neighbours: Ints,
+    histograms: Histograms,
+) -> None:
+    """Add the curves of all ruptures but those within `near_field_km`, and mark the sites that have any."""
+    slot, whole_width = np.int64(0), np.int64(0)
+    for index in range(len(sites)):
+        first, last = look_from(site_at(sites, index), geometry, view)
+        if first == last:
+            continue
+        rates, touched = histograms.rates[slot], touched_nodes(histograms, slot)  # type: ignore[arg-type]
+        measure_band(geometry, whole_width, first, last, view)  # type: ignore[arg-type]
+        for strip in range(first, last if near_field_km > 0 else first):
+            is_near[index] |= view.rjb_km[strip] < near_field_km
+        if not is_near[index] and len(lanes.entry_lane):
+            for measure in range(2):
+                if _is_used(axis, measure):
+                    _bin_strips(rates, touched, geometry, lanes, axis, measure, view, first, last, neighbours)
+        for band in range(0 if is_near[index] else 1, len(geometry.shapes.band_top)):
+            count = list_band(geometry, band, first, last, view, listed, np.int64(0))  # type: ignore[arg-type]
+            _bin_listed(rates, touched, lanes, axis, listed, count, near_field_km)
+        histograms.sites[slot] = index
+        slot += 1
+        if slot == BLOCK:
+            add_curves(out, histograms, table)
+            slot = np.int64(0)
+    if slot:
+        add_curves(out, histograms, table)
+
+
+@inline
+def _is_used(axis: Axis, measure: int) -> bool:
+    used = False
+    for offset in axis.offsets[measure]:
+        used |= offset != NO_RELATIONS
+    return used
+
+
+@inline
+def _offset(axis: Axis, measure: int, rrup_km: float) -> int:
+    zone = 0
+    for switch_km in axis.switches_km:
+        zone += rrup_km > switch_km
+    return axis.offsets[np.uint64(measure), np.uint64(zone)]
+
+
+@kernel
+def _bin_listed(
+    rates: Floats, touched: Bools, lanes: Lanes, axis: Axis, listed: RuptureList, count: int, near_km: float
+) -> None:
+    for i in range(count):
+        if listed.rjb_km[i] < near_km:
+            continue
+        lane, upper_share = lanes.lane[listed.shape[i]], lanes.upper_share[listed.shape[i]]
+        for measure, distance_km in ((0, listed.rrup_km[i]), (1, listed.rjb_km[i])):
+            offset = _offset(axis, measure, listed.rrup_km[i])
+            if offset != NO_RELATIONS:
+                node, fraction = split(code_of(distance_km), axis.bits)
+                node += offset
+                touched[node] = touched[node + 1] = True
+                _share(rates, node, fraction, lane, listed.rate_per_year[i] * (1 - upper_share))
+                if upper_share:
+                    _share(rates, node, fraction, lane + 1, listed.rate_per_year[i] * upper_share)
+
+
+@inline
+def _share(rates: Floats, node: int, fraction: float, lane: int, rate: float) -> None:
+    rates[np.uint64(node), np.uint64(lane)] += np.float32(rate * (1 - fraction))
+    rates[np.uint64(node + 1), np.uint64(lane)] += np.float32(rate * fraction)
+
+
+@kernel
+def _nearer_neighbours(distances: Floats, before: Ints, after: Ints) -> None:
+    """For each strip, the closest strip on either side that is nearer. Of two equals the later is nearer."""
+    count = len(distances)
+    for strip in range(count):
+        other = strip - 1
+        while other >= 0 and distances[np.uint64(other)] >= distances[strip]:
+            after[np.uint64(other)] = strip
+            other = before[np.uint64(other)]
+        before[strip], after[strip] = other, count
+
+
+@kernel
+def _bin_strips(
+    rates: Floats,
+    touched: Bools,
+    geometry: Geometry,
+    lanes: Lanes,
+    axis: Axis,
+    measure: int,
+    view: View,
+    first: int,
+    last: int,
+    neighbours: Ints,
+) -> None:
+    rrup_km = view.rrup_km[first:last]
+    distances = view.rjb_km[first:last] if measure else rrup_km
+    before, after = neighbours[0], neighbours[1]
+    _nearer_neighbours(distances, before, after)
+    _, total, width = lanes.by_end.shape
+    for i in range(last - first):
+        offset = _offset(axis, measure, rrup_km[i])
+        if rrup_km[i] > geometry.cutoff_km or offset == NO_RELATIONS:
+            continue
+        node, fraction = split(code_of(distances[i]), axis.bits)
+        node += offset
+        touched[np.uint64(node)] = touched[np.uint64(node + 1)] = True
+        # This strip is the nearest of every rupture that holds it and lies within strips low to high.
+        strip = first + i
+        low = first + before[i] + 1 if before[i] >= 0 else 0
+        high = first + after[i] - 1 if after[i] < last - first else total - 1
+        room = np.uint64(high - low + 1)
+        entry, stop = 0, lanes.fitting[room, 2]
+        if low == strip or high == strip:
+            whole_lanes, entry = lanes.fitting[room, 0], lanes.fitting[room, 1]
+            if (high == total - 1) if low == strip else (low == 0):
+                whole_lanes, entry = width, stop  # a rupture that fits on the surface fits here
+            row = (strip if low == strip else total + strip) * width
+            near, far, zero = repeat(1 - fraction), repeat(fraction), repeat(0.0)
+            for lane in range(0, whole_lanes, LANES):
+                mask, at = load(lanes.masks, whole_lanes * width + lane), node * width + lane
+                added = multiply_add(load(lanes.by_end, row + lane), mask, zero)
+                store(rates, at, multiply_add(added, near, load(rates, at)))
+                store(rates, at + width, multiply_add(added, far, load(rates, at + width)))
+        for e in range(entry, stop):
+            strips = lanes.entry_strips[np.uint64(e)]
+            earliest, latest = max(low, strip - strips + 1), min(strip, high - strips + 1)
+            if earliest <= latest:
+                weight = _place_weight_sum(
+                    geometry.shapes.slip_sum, lanes.slip_sum_sum, strips, earliest, latest
+                )
+                _share(
+                    rates,
+                    node,
+                    fraction,
+                    lanes.entry_lane[np.uint64(e)],
+                    lanes.entry_scale[np.uint64(e)] * weight,
+                )
+
+
+@inline
+def _place_weight_sum(slip_sum: Floats, sums: Floats, strips: int, earliest: int, latest: int) -> float:
+    """`place_weights(slip_sum, strips)[earliest : latest + 1].sum()`, from running sums."""
+    total = len(slip_sum) - 1
+    ends = sums[np.uint64(latest + strips + 1)] - sums[np.uint64(earliest + strips)]
+    weight = ends - (sums[np.uint64(latest + 1)] - sums[np.uint64(earliest)])
+    if earliest == 0:
+        weight -= slip_sum[np.uint64(strips)] / 2
+    if latest == total - strips and latest > 0:
+        weight -= (slip_sum[np.uint64(total)] - slip_sum[np.uint64(latest)]) / 2
+    return max(weight, 0.0)

@@ -1,0 +1,89 @@
+"""What a map shows: an intensity measure, at a probability of exceedance in a span of years."""
+
+import enum
+import math
+import re
+from typing import NamedTuple
+
+from hazmap.errors import Problem
+
+_NUMBER = r"(\d+\.?\d*(?:e[-+]?\d+)?|\.\d+)"
+
+
+class Imt(NamedTuple):
+    """Peak ground acceleration (period 0), or 5%-damped spectral acceleration."""
+
+    period_s: float
+
+    @classmethod
+    def parse(cls, text: str) -> "Imt":
+        if text.strip().upper() == "PGA":
+            return cls(0.0)
+        match = re.fullmatch(rf"\s*SA\s*\(\s*{_NUMBER}\s*s?\s*\)\s*", text, re.IGNORECASE)
+        if not match or float(match[1]) == 0:
+            raise Problem(f"'{text}' is not a measure. Write PGA, or SA with a period in seconds: SA(0.2)")
+        return cls(float(match[1]))
+
+    @property
+    def name(self) -> str:
+        return f"SA({self.period_s})" if self.period_s else "PGA"
+
+    @property
+    def file_name(self) -> str:
+        return f"SA{self.period_s}" if self.period_s else "PGA"
+
+
+class Probability(NamedTuple):
+    """A probability of exceedance in a span of years."""
+
+    percent: float
+    years: float
+
+    @classmethod
+    def parse(cls, text: str) -> "Probability":
+        pattern = rf"\s*{_NUMBER}\s*%\s*in\s*{_NUMBER}\s*(?:years?|yrs?|y)?\s*"
+        match = re.fullmatch(pattern, text, re.IGNORECASE)
+        if not match:
+            raise Problem(f"'{text}' is not a map. Write a probability and a span of years: 2% in 50")
+        percent, years = float(match[1]), float(match[2])
+        if not (0 < percent < 100 and 0 < years < math.inf):
+            raise Problem(f"'{text}' needs a probability between 0 and 100%, and a span above 0 years")
+        return cls(percent, years)
+
+    @property
+    def name(self) -> str:
+        return f"{self.percent:.12g}% in {self.years:.12g}"
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.percent:.12g}in{self.years:.12g}"
+
+    @property
+    def fraction(self) -> float:
+        return float(f"{self.percent / 100:.12g}")
+
+    @property
+    def rate_per_year(self) -> float:
+        """The Poisson rate that gives this probability."""
+        return -math.log1p(-self.percent / 100) / self.years
+
+
+class Status(enum.IntEnum):
+    """How far a map value can be trusted."""
+
+    NOT_COMPUTED = -1
+    OK = 0
+    BELOW_LOWEST_LEVEL = 1
+    ABOVE_HIGHEST_LEVEL = 2
+    BRACKETED = 3
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+FLAG_MEANINGS = {
+    Status.BELOW_LOWEST_LEVEL: "even the lowest level is exceeded too rarely; the value is given as 0",
+    Status.ABOVE_HIGHEST_LEVEL: "the true value is above the highest level, which is given; add levels",
+    Status.BRACKETED: "the curve falls to zero between two levels, and the value is only known to lie between them",
+}

@@ -1,0 +1,1 @@
+"""Sources to ruptures: geometry, recurrence and rupture sizes, as flat arrays."""

@@ -1,0 +1,117 @@
+"""Ruptures that a site sees through their epicentre alone: points, areas and rate grids."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmap import geo
+from hazmap.arrays import Floats
+from hazmap.config.recurrence import GutenbergRichter
+from hazmap.config.sources import Area, EpicentralSource, PointSource, RateGrid
+from hazmap.errors import Problem
+from hazmap.sources.lines import MAX_SEGMENT_KM, clean_ring
+from hazmap.sources.rate_grid import read_cells
+from hazmap.sources.recurrence import MagnitudeRates, magnitude_rates
+from hazmap.sources.scaling import SCALINGS, rupture_size_km
+
+MAX_LATTICE_NODES = 20_000_000
+
+
+class Quake(NamedTuple):
+    """One kind of rupture: a point, or a level line of random strike centred on its epicentre."""
+
+    magnitude: float
+    length_km: float
+    depth_km: float
+    rake: float
+
+
+@dataclass(frozen=True)
+class EpicentralRuptures:
+    """Every epicentre has the same mix of quakes, and its own share of the source's rate.
+
+    With no `shares`, the `points` are a closed anticlockwise ring that holds epicentres evenly.
+    """
+
+    rates: MagnitudeRates
+    mix: tuple[tuple[Quake, float], ...]  # the fractions sum to 1
+    points: Floats  # (n, 3)
+    shares: Floats | None
+
+    @property
+    def count(self) -> int:
+        return len(self.mix) * (1 if self.shares is None else len(self.shares))
+
+
+def point_ruptures(source: PointSource) -> EpicentralRuptures:
+    lon, lat = source.location
+    return _ruptures(source, magnitude_rates(source.recurrence), geo.unit_vectors([lon], [lat]), np.ones(1))
+
+
+def area_ruptures(source: Area) -> EpicentralRuptures:
+    ring, rates = (
+        geo.densified(clean_ring(source.outline, "outline"), MAX_SEGMENT_KM),
+        magnitude_rates(source.recurrence),
+    )
+    if source.spacing is None:
+        return _ruptures(source, rates, ring, None)
+    lon, lat = _lattice_around(ring, source.spacing)
+    nodes = geo.unit_vectors(lon, lat)
+    inside = geo.inside(ring, nodes)
+    if not inside.any():
+        raise Problem("no node of this lattice lies inside the outline", "spacing")
+    areas_km2 = geo.cell_area_km2(lat[inside], source.spacing)
+    return _ruptures(source, rates, nodes[inside], areas_km2 / areas_km2.sum())
+
+
+def grid_ruptures(source: RateGrid) -> EpicentralRuptures:
+    cells = read_cells(source.file, source.spacing)
+    for index, part in enumerate(source.recurrence):
+        if cells.column != "rate" and not isinstance(part, GutenbergRichter):
+            raise Problem(f"the file's {cells.column} needs a gutenberg-richter type", "recurrence", index)
+        if cells.column == "a_per_bin" and getattr(part, "bin_width", None) is None:
+            raise Problem("the file's a_per_bin needs the bin_width it was fitted for", "recurrence", index)
+    unit = {cells.column: 1.0 if cells.column == "rate" else 0.0}
+    rates = magnitude_rates([part.model_copy(update=unit) for part in source.recurrence])
+    total, active = float(cells.factors.sum()), cells.factors > 0
+    if not active.any():
+        raise Problem("every cell's rate is zero", "file")
+    points = geo.unit_vectors(cells.lon[active], cells.lat[active])
+    return _ruptures(source, rates.scaled(total), points, cells.factors[active] / total)
+
+
+def _ruptures(
+    source: EpicentralSource, rates: MagnitudeRates, points: Floats, shares: Floats | None
+) -> EpicentralRuptures:
+    def length_km(magnitude: float, rake: float) -> float:
+        if source.rupture is None or magnitude < source.rupture.from_magnitude:
+            return 0.0
+        return rupture_size_km(SCALINGS[source.rupture.scaling], magnitude, rake)[0]
+
+    # Rounded, so that sources which differ only in their total rate have equal mixes and share a table.
+    fractions = [float(f"{rate:.12g}") for rate in rates.rates_per_year / rates.rates_per_year.sum()]
+    mix = tuple(
+        (Quake(magnitude, length_km(magnitude, rake), depth_km, rake), fraction * depth_weight * rake_weight)
+        for magnitude, fraction in zip(rates.magnitudes.tolist(), fractions, strict=True)
+        for depth_km, depth_weight in source.depth_km.items()
+        for rake, rake_weight in source.rake.items()
+    )
+    return EpicentralRuptures(rates.scaled(source.weight), mix, points, shares)
+
+
+def _lattice_around(ring: Floats, spacing_deg: float) -> tuple[Floats, Floats]:
+    """The nodes at whole multiples of the spacing in a box around the ring."""
+    lon, lat = geo.lon_lat(ring)
+    lon = np.unwrap(lon, period=360)
+    if abs(lon[-1] - lon[0]) > 180:
+        raise Problem("an outline around a pole takes no lattice", "spacing")
+    columns, rows = (
+        spacing_deg * np.arange(np.floor(values.min() / spacing_deg), np.ceil(values.max() / spacing_deg) + 1)
+        for values in (lon, lat)
+    )
+    if len(columns) * len(rows) > MAX_LATTICE_NODES:
+        count = f"{len(columns) * len(rows):,} nodes, above the limit of {MAX_LATTICE_NODES:,}"
+        raise Problem(f"gives {count}. Without a spacing, the area is integrated exactly", "spacing")
+    lon, lat = np.meshgrid(columns, rows)
+    return lon.ravel(), lat.ravel()

@@ -1,0 +1,175 @@
+"""Ruptures on a surface: their shapes, and how their rates are shared among positions."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmap import geo
+from hazmap.arrays import Floats, Ints
+from hazmap.config.sources import FloatingRupture, SurfaceSource
+from hazmap.errors import Problem
+from hazmap.sources.recurrence import MagnitudeRates, magnitude_rates
+from hazmap.sources.scaling import SCALINGS, rupture_size_km
+from hazmap.sources.surface import Mesh, Surface
+
+MAX_RUPTURES = 200_000_000
+MAX_SHAPES = 2_000_000
+MAX_PLACES_IN_BAND = 10_000_000
+_ANCHOR_TOLERANCE_KM = 2.0
+_AREA_SIGMAS = np.linspace(-2, 2, 26)
+
+
+class Shapes(NamedTuple):
+    """Ruptures that differ only in their place along strike are one shape.
+
+    A band is a part of the width, as fractions from the top. Band 0 is the whole width, and band b
+    holds shapes `band_start[b]` to `band_start[b + 1]`. A shape n strips long that starts at strip s
+    has the annual rate `scale * place_weights(slip_sum, n)[s]`.
+    """
+
+    band_top: Floats
+    band_bottom: Floats
+    band_start: Ints
+    magnitude: Floats
+    strips: Ints
+    scale: Floats
+    slip_sum: Floats  # the relative slip rate summed over the strips before each rung
+
+
+@dataclass(frozen=True)
+class SurfaceRuptures:
+    surface: Surface
+    rates: MagnitudeRates
+    mesh: Mesh
+    shapes: Shapes
+    rake: float
+    depth_km: float
+
+    @property
+    def places(self) -> Ints:
+        """How many ruptures each shape stands for."""
+        return len(self.shapes.slip_sum) - self.shapes.strips
+
+    @property
+    def count(self) -> int:
+        return int(self.places.sum())
+
+
+def place_weights(slip_sum: Floats, strips: int) -> Floats:
+    """The slip under a rupture at each place. Halving the two ends makes their sum a trapezoid rule."""
+    weights = slip_sum[strips:] - slip_sum[:-strips]
+    weights[[0, -1]] /= 2
+    return weights
+
+
+def surface_ruptures(source: SurfaceSource, surface: Surface, spacing_km: float | None) -> SurfaceRuptures:
+    anchors_km, slip_mm_yr = _slip_profile(source, surface)
+    potency = surface.width_km * _integral(anchors_km, slip_mm_yr, np.array([surface.length_km]))[0]
+    rates = magnitude_rates(source.recurrence, source.rigidity_pa * potency * 1e3).scaled(source.weight)
+    sizes = _sizes(source.rupture, source.rake, rates, surface)
+    spacing_km = source.rupture.spacing_km or spacing_km or _default_spacing_km(surface, sizes)
+    floats = any(size.length_km < surface.length_km for size in sizes)
+    strips = max(math.ceil(surface.length_km / spacing_km - 1e-6), 1) if floats else 1
+    _refuse_too_many(sizes, surface, spacing_km, strips)
+    slip_sum = _integral(anchors_km, slip_mm_yr, np.linspace(0, surface.length_km, strips + 1))
+    slip_sum = slip_sum / slip_sum[-1] if slip_sum[-1] > 0 else np.linspace(0, 1, strips + 1)
+    depth_km = surface.mean_depth_km if source.hypocentre_depth_km is None else source.hypocentre_depth_km
+    shapes = _shapes(sizes, surface, spacing_km, slip_sum)
+    return SurfaceRuptures(surface, rates, surface.mesh(strips), shapes, source.rake, depth_km)
+
+
+class _Size(NamedTuple):
+    magnitude: float
+    rate_per_year: float
+    length_km: float
+    width_km: float
+
+    def steps_down_dip(self, surface: Surface, spacing_km: float) -> int:
+        return math.ceil((surface.width_km - self.width_km) / spacing_km - 1e-6)
+
+
+def _sizes(rupture: FloatingRupture, rake: float, rates: MagnitudeRates, surface: Surface) -> list[_Size]:
+    room = surface.length_km, surface.width_km
+    if rupture.floating == "none" or rupture.scaling is None:
+        return [_Size(magnitude, rate, *room) for magnitude, rate in zip(*rates, strict=True)]
+    scaling = SCALINGS[rupture.scaling]
+    scaling = scaling._replace(aspect_ratio=rupture.aspect_ratio or scaling.aspect_ratio)
+    edges = _AREA_SIGMAS if rupture.area_sigma else _AREA_SIGMAS[[0, -1]]
+    shares = np.diff([math.erf(edge / 2**0.5) for edge in edges])
+    shifts = rupture.area_sigma * (edges[:-1] + edges[1:]) / 2
+    full_width = rupture.floating == "strike"
+    return [
+        _Size(magnitude, rate * share, *rupture_size_km(scaling, magnitude, rake, room, full_width, shift))
+        for magnitude, rate in zip(*rates, strict=True)
+        for shift, share in zip(shifts, shares / shares.sum(), strict=True)
+    ]
+
+
+def _default_spacing_km(surface: Surface, sizes: list[_Size]) -> float:
+    """Hazard varies over lengths like the distance to the surface, so a deep one needs fewer steps."""
+    spacing_km = min(1 + surface.upper.depth_km.min() / 5, 5.0)
+    shortest_km = min((size.length_km for size in sizes), default=math.inf)
+    return float(np.clip(shortest_km / 2, spacing_km / 4, spacing_km))
+
+
+def _refuse_too_many(sizes: list[_Size], surface: Surface, spacing_km: float, strips: int) -> None:
+    steps = [size.steps_down_dip(surface, spacing_km) for size in sizes]
+    shapes = 2 * sum(max(count, 1) for count in steps)
+    too_long = strips * max(2 * steps.count(0), 100) > MAX_PLACES_IN_BAND
+    if shapes > MAX_SHAPES or shapes * strips > MAX_RUPTURES or too_long:
+        raise Problem(
+            f"steps of {spacing_km:g} km give about {shapes * strips:,} ruptures of {shapes:,} shapes on "
+            f"{strips:,} strips, which is more than one source can hold. Use longer steps or wider bins",
+            "rupture",
+            "spacing_km",
+        )
+
+
+def _shapes(sizes: list[_Size], surface: Surface, spacing_km: float, slip_sum: Floats) -> Shapes:
+    """A length between two whole numbers of strips shares its rate between them, and so stays true."""
+    bands: dict[tuple[float, float], dict[tuple[int, float], float]] = defaultdict(lambda: defaultdict(float))
+    bands[0.0, 1.0] = defaultdict(float)
+    for size in sizes:
+        exact = max(round(size.length_km / surface.length_km * (len(slip_sum) - 1), 9), 1.0)
+        lengths = [
+            (n, share) for n, share in ((int(exact), 1 - exact % 1), (int(exact) + 1, exact % 1)) if share
+        ]
+        scales = [(n, size.rate_per_year * share / place_weights(slip_sum, n).sum()) for n, share in lengths]
+        steps, width = size.steps_down_dip(surface, spacing_km), size.width_km / surface.width_km
+        tops = [(step + 0.5) / steps * (1 - width) for step in range(steps)]
+        for band in [(top, top + width) for top in tops] or [(0.0, 1.0)]:
+            for strips, scale in scales:
+                bands[band][strips, size.magnitude] += scale / max(steps, 1)
+    rows = np.array([(*key, scale) for band in bands.values() for key, scale in band.items()]).reshape(-1, 3)
+    top, bottom = np.array(list(bands)).T.copy()
+    band_start = np.cumsum([0, *map(len, bands.values())])
+    return Shapes(
+        top, bottom, band_start, rows[:, 1].copy(), rows[:, 0].astype(int), rows[:, 2].copy(), slip_sum
+    )
+
+
+def _slip_profile(source: SurfaceSource, surface: Surface) -> tuple[Floats, Floats]:
+    """Distances along strike and the slip rates there. Slip is linear between them and level beyond."""
+    anchors = source.slip_rate_mm_yr
+    if not isinstance(anchors, list):
+        return np.array([0.0]), np.array([anchors or 0.0])
+    lon, lat = np.array([anchor.at for anchor in anchors]).T
+    offsets_km, along_km = geo.nearest_on_line(surface.upper.line, geo.unit_vectors(lon, lat))
+    for index, offset_km in enumerate(offsets_km):
+        if offset_km > _ANCHOR_TOLERANCE_KM:
+            message = f"lies {offset_km:.1f} km off the trace; the limit is {_ANCHOR_TOLERANCE_KM:g} km"
+            raise Problem(message, "slip_rate_mm_yr", index, "at")
+        if index and along_km[index] < along_km[index - 1] - 1e-6:
+            raise Problem("is out of order. List slip rates along the trace", "slip_rate_mm_yr", index, "at")
+    along_km = np.maximum.accumulate(along_km) * surface.length_km / surface.upper.length_km
+    return along_km, np.array([anchor.value for anchor in anchors])
+
+
+def _integral(x: Floats, y: Floats, ends: Floats) -> Floats:
+    """The exact integral from 0 of a piecewise linear function. Two equal x make a step."""
+    knots = np.union1d([0.0], np.concatenate([x, ends]))
+    areas = np.diff(knots) * np.interp((knots[:-1] + knots[1:]) / 2, x, y)
+    return np.concatenate([[0.0], np.cumsum(areas)])[np.searchsorted(knots, ends)]

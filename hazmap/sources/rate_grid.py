@@ -1,0 +1,61 @@
+"""Files of earthquake rates by cell."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmap import geo
+from hazmap.arrays import Floats
+from hazmap.errors import InputError, Problem
+from hazmap.tables import Table, read_table
+
+RATE_COLUMNS = ("rate", "a_cumulative", "a_per_bin")
+_OFF_NODE = 0.1  # of a cell: room for coordinates that were rounded
+_CELLS_THAT_SHOW_A_SPACING = 9
+
+
+class Cells(NamedTuple):
+    lon: Floats
+    lat: Floats
+    column: str  # the recurrence key that the file gives
+    factors: Floats  # the rate, or 10 to the power a
+
+
+def read_cells(path: Path, spacing_deg: float | None) -> Cells:
+    table = read_table(path, ["lon", "lat"])
+    columns = [column for column in RATE_COLUMNS if table.has(column)]
+    if len(columns) != 1:
+        raise InputError(
+            f"{path}:{table.header_line}: a rate grid needs one column of {', '.join(RATE_COLUMNS)}, "
+            f"but has: {', '.join(table.headings)}"
+        )
+    lon, lat = table.lon_lat()
+    _refuse_repeats(table, lon, lat)
+    if spacing_deg is not None:
+        _check_spacing(table, geo.wrap(lon - lon[0]), lat - lat[0], spacing_deg)
+    column = columns[0]
+    factors = table.numbers(column, 0, 1e6) if column == "rate" else 10 ** table.numbers(column, high=20)
+    return Cells(lon, lat, column, factors)
+
+
+def _refuse_repeats(table: Table, lon: Floats, lat: Floats) -> None:
+    keys = np.round(lon * 1e6).astype(np.int64) % 360_000_000 + 10**9 * np.round(lat * 1e6).astype(np.int64)
+    order = np.argsort(keys, kind="stable")
+    if len(repeats := np.flatnonzero(np.diff(keys[order]) == 0)):
+        first, second = order[repeats[0]], order[repeats[0] + 1]
+        raise table.error(second, f"this cell is also on line {table.lines[first]}")
+
+
+def _check_spacing(table: Table, east_deg: Floats, north_deg: Floats, spacing_deg: float) -> None:
+    steps = np.stack([east_deg, north_deg]) / spacing_deg
+    off_node = (np.abs(steps - steps.round()) > _OFF_NODE).any(axis=0)
+    if off_node.any():
+        line = table.lines[off_node.argmax()]
+        raise Problem(f"the cell at {table.path}:{line} is not on a {spacing_deg:g} degree grid", "spacing")
+    multiple = np.gcd.reduce(steps.round().astype(np.int64), axis=None)
+    if multiple > 1 and len(table) >= _CELLS_THAT_SHOW_A_SPACING:
+        found = multiple * spacing_deg
+        raise Problem(
+            f"the cells of {table.path} are {found:g} degrees apart, not {spacing_deg:g}", "spacing"
+        )

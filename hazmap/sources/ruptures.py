@@ -1,0 +1,24 @@
+"""Any source to its ruptures."""
+
+from hazmap.config.job import Discretisation
+from hazmap.config.model import Model
+from hazmap.config.sources import Area, Fault, Interface, PointSource, RateGrid, Source
+from hazmap.sources.epicentral import EpicentralRuptures, area_ruptures, grid_ruptures, point_ruptures
+from hazmap.sources.floating import SurfaceRuptures, surface_ruptures
+from hazmap.sources.surface import fault_surface, interface_surface
+
+Ruptures = SurfaceRuptures | EpicentralRuptures
+
+
+def ruptures_of(source: Source, model: Model, steps: Discretisation) -> Ruptures:
+    match source:
+        case Fault():
+            return surface_ruptures(source, fault_surface(source, model.traces), steps.surface_km)
+        case Interface():
+            return surface_ruptures(source, interface_surface(source), steps.surface_km)
+        case Area():
+            return area_ruptures(source)
+        case RateGrid():
+            return grid_ruptures(source)
+        case PointSource():
+            return point_ruptures(source)
