@@ -195,6 +195,43 @@ sources:
       - {weight: 0.5, type: gutenberg-richter, b: 0.87, min_magnitude: 6.5, max_magnitude: 7.1,
          magnitude_shifts: *shifts}
 
+  # ---- Smoothed seismicity (Table 3) ----
+  # `hazmap catalog alaska-2007` makes these three files by the recipe in catalog.yaml. A file's a-values hold
+  # only for the b that they were fitted with, so change b in the recipe too, and make the files again.
+
+  - name: Crustal seismicity
+    group: crustal-seismicity
+    type: grid
+    ground_motion: shallow-seismicity
+    file: crustal.csv
+    spacing: 0.1
+    depth_km: 5
+    rake: 0   # strike-slip [fit]
+    rupture: {scaling: wc94-length, from_magnitude: 6}
+    recurrence: {type: gutenberg-richter, b: 0.816, min_magnitude: 5, max_magnitude: 7.3}
+
+  - name: Slab 50 to 80 km
+    group: slab
+    type: grid
+    ground_motion: slab
+    file: slab-50-80.csv
+    spacing: 0.1
+    depth_km: 60
+    rake: 0   # the slab relations take no mechanism
+    rupture: {scaling: wc94-length, from_magnitude: 6}
+    recurrence: {type: gutenberg-richter, b: 0.858, min_magnitude: 5, max_magnitude: 7.5}
+
+  - name: Slab 80 to 120 km
+    group: slab
+    type: grid
+    ground_motion: slab
+    file: slab-80-120.csv
+    spacing: 0.1
+    depth_km: 90
+    rake: 0
+    rupture: {scaling: wc94-length, from_magnitude: 6}
+    recurrence: {type: gutenberg-richter, b: 1.007, min_magnitude: 5, max_magnitude: 7.5}
+
   # ---- Earthquakes of M 5 to 7 above the megathrust, even over each of six zones ----
   # a and b are the totals of the USGS's 0.1 degree nodes in each zone, and an outline holds just those nodes.
   # An a_per_bin gives 10^(a - bM) events a year in the bin centred on M.

@@ -1,0 +1,293 @@
+"""The recipe that turns earthquake catalogs into rate grids."""
+
+import datetime
+import os
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from hazmap.config import bundled
+from hazmap.config.document import Document, resolve_path
+from hazmap.config.job import Grid
+from hazmap.config.recurrence import BValue
+from hazmap.config.schema import (
+    Depth,
+    InputFile,
+    Latitude,
+    Longitude,
+    Name,
+    Positive,
+    Section,
+    refuse_repeats,
+)
+from hazmap.config.sources import Line
+from hazmap.errors import Problem
+
+MAX_CELLS = 20_000_000
+MAGNITUDE_RANGE = (-5.0, 10.0)
+TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
+
+CatalogMagnitude = Annotated[float, Field(ge=MAGNITUDE_RANGE[0], le=MAGNITUDE_RANGE[1])]
+Year = Annotated[int, Field(ge=-9999, le=9999)]
+Kilometres = Annotated[float, Field(gt=0, le=2000)]
+DateOrder = Literal["month-day-year", "day-month-year"]
+
+
+class MagnitudeColumn(Section):
+    """A column of magnitudes. Their scale is either one `type` or is given by a `type_column`."""
+
+    column: Name
+    type: Name | None = None
+    type_column: Name | None = None
+
+    @model_validator(mode="after")
+    def _one_type(self) -> Self:
+        self.allow_one_of("type", "type_column")
+        return self
+
+
+def _magnitude_columns(value: Any) -> Any:
+    items = value if isinstance(value, list) else [value]
+    return [{"column": item} if isinstance(item, str) else item for item in items]
+
+
+class Columns(Section):
+    """The heading under which a table keeps each quantity."""
+
+    lon: Name = "lon"
+    lat: Name = "lat"
+    depth_km: Name | None = None
+    magnitude: Annotated[list[MagnitudeColumn], BeforeValidator(_magnitude_columns), Field(min_length=1)]
+    event_type: Name | None = None
+    date: Name | None = None
+    time: Name | None = None
+    year: Name | None = None
+    month: Name | None = None
+    day: Name | None = None
+    hour: Name | None = None
+    minute: Name | None = None
+    second: Name | None = None
+
+    @model_validator(mode="after")
+    def _one_clock(self) -> Self:
+        text, parts = self.given("date", "time"), self.given(*TIME_PARTS)
+        if text and parts:
+            raise Problem(f"give only one of {text[0]} and {parts[0]}", parts[0])
+        if not text and (len(parts) < 3 or parts != list(TIME_PARTS[: len(parts)])):
+            raise Problem("give time; or date and time; or year, month, day and any of hour, minute, second")
+        return self
+
+
+class Catalog(Section):
+    name: Name
+    file: Path
+    columns: Columns
+    date_order: DateOrder | None = None
+    unknown_depth: float | None = None
+    earthquake_types: list[Name] = Field(default=["earthquake", "eq"])
+
+
+class Selection(Section):
+    """The records that the recipe uses. Both years are included."""
+
+    first_year: Year
+    last_year: Year
+    min_magnitude: CatalogMagnitude
+    blank_depth_km: Depth | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.last_year < self.first_year:
+            raise Problem(f"is before first_year ({self.first_year})", "last_year")
+        return self
+
+
+class Merge(Section):
+    within_seconds: Annotated[float, Field(ge=0, le=86_400)]
+    within_km: Kilometres
+
+
+class Conversion(Section):
+    """Mw = slope x M + intercept, for magnitudes of one type strictly between `above` and `below`."""
+
+    type: Name
+    slope: Annotated[float, Field(gt=0, le=5)]
+    intercept: Annotated[float, Field(ge=-20, le=20)]
+    above: CatalogMagnitude = MAGNITUDE_RANGE[0]
+    below: CatalogMagnitude = MAGNITUDE_RANGE[1]
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        self.require_order("above", "below")
+        return self
+
+
+def _iso_date(value: Any) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(str(value))
+    except ValueError:
+        raise Problem(f"expected a date such as 1964-03-28, but found '{value}'") from None
+
+
+class Corridor(Section):
+    """The aftershock zone of the largest earthquake that it holds on the day `mainshock`, in UTC."""
+
+    mainshock: Annotated[datetime.date, BeforeValidator(_iso_date)]
+    days: Positive
+    half_width_km: Kilometres
+    line: Line
+
+
+class Decluster(Section):
+    method: Literal["gardner-knopoff"]
+    foreshock_fraction: Annotated[float, Field(ge=0, le=1)]
+
+
+class Box(Section):
+    """From `west` eastwards to `east`, edges included."""
+
+    west: Longitude
+    east: Longitude
+    south: Latitude = -90.0
+    north: Latitude = 90.0
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        self.require_order("south", "north")
+        return self
+
+
+class CompleteSince(Section):
+    magnitude: CatalogMagnitude
+    since: Year
+
+
+class RegionalFloor(Section):
+    box: Box
+    min_magnitude: CatalogMagnitude
+
+
+class Completeness(Section):
+    steps: Annotated[list[CompleteSince], Field(min_length=1)]
+    regions: list[RegionalFloor] = Field(default=[])
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for index, (small, large) in enumerate(pairwise(self.steps), start=1):
+            if large.magnitude <= small.magnitude or large.since >= small.since:
+                message = "each step needs a larger magnitude and an earlier year than the one before"
+                raise Problem(message, "steps", index)
+        return self
+
+
+class SkippedAreas(Section):
+    """Area sources of a model, by name or group, that account for the earthquakes inside them."""
+
+    file: InputFile
+    sources: Annotated[list[Name], Field(min_length=1)]
+
+
+class FloorZone(Section):
+    """A least yearly rate of events of `magnitude` or more."""
+
+    box: Box
+    magnitude: CatalogMagnitude
+    rate_per_100000_km2: Annotated[float, Field(gt=0, le=1e6)]
+
+
+def _file_stem(name: str) -> str:
+    if not name[0].isalnum() or not all(letter.isalnum() or letter in "-_." for letter in name):
+        raise Problem(f"'{name}' names a file, so it may hold only letters, digits, '-', '_' and '.'")
+    return name
+
+
+class Layer(Section):
+    """One rate grid, from events deeper than `top_km` and no deeper than `bottom_km`."""
+
+    name: Annotated[Name, AfterValidator(_file_stem)]
+    top_km: Depth
+    bottom_km: Depth
+    b: BValue
+    smoothing_km: Annotated[float, Field(gt=0, le=500)]
+    skip: SkippedAreas | None = None
+    floors: list[FloorZone] = Field(default=[])
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        self.require_order("top_km", "bottom_km")
+        return self
+
+
+class Recipe(Section):
+    title: str = "Smoothed seismicity"
+    catalogs: Annotated[list[Catalog], Field(min_length=1)]
+    select: Selection
+    merge: Merge | None = None
+    convert: list[Conversion] = Field(default=[])
+    corridors: list[Corridor] = Field(default=[])
+    decluster: Decluster | None = None
+    completeness: Completeness
+    cells: Grid
+    grids: Annotated[list[Layer], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        refuse_repeats([catalog.name for catalog in self.catalogs], "catalogs")
+        # Some file systems ignore case.
+        refuse_repeats([layer.name.lower() for layer in self.grids], "grids")
+        if len(self.catalogs) > 1 and self.merge is None:
+            raise Problem("several catalogs need a `merge`, or an event counts once in each", "catalogs")
+        return self
+
+    @model_validator(mode="after")
+    def _complete_events_are_selected(self) -> Self:
+        """Time or magnitudes that are counted as observed, but were cut away, would lower every rate."""
+        for index, step in enumerate(self.completeness.steps):
+            at = ("completeness", "steps", index)
+            if not self.select.first_year <= step.since <= self.select.last_year:
+                years = f"{self.select.first_year} to {self.select.last_year}"
+                raise Problem(f"{step.since} is outside the selected years, {years}", *at, "since")
+            if step.magnitude < self.select.min_magnitude:
+                raise Problem(f"is below select.min_magnitude ({self.select.min_magnitude:g})", *at)
+        return self
+
+    @model_validator(mode="after")
+    def _cells_fit(self) -> Self:
+        rows, columns = self.cells.shape
+        if rows * columns > MAX_CELLS:
+            raise Problem(f"gives {rows * columns:,} cells, above the limit of {MAX_CELLS:,}", "cells")
+        turn = 360 / self.cells.spacing
+        if abs(turn - round(turn)) > 1e-3:
+            raise Problem("must divide 360 degrees evenly", "cells", "spacing")
+        return self
+
+
+class LoadedRecipe(NamedTuple):
+    recipe: Recipe
+    document: Document
+    path: Path
+
+
+def load_recipe(
+    recipe: str | os.PathLike[str], catalogs: str | os.PathLike[str] | None = None
+) -> LoadedRecipe:
+    """Read and validate a recipe. Its catalog files are in the folder `catalogs`, or else beside it."""
+    path = bundled.find(recipe, "catalog.yaml")
+    document = Document.read(path)
+    entries = document.tree.get("catalogs")
+    if catalogs is not None and isinstance(entries, list):
+        place = document.origin._replace(folder=Path(catalogs).expanduser().absolute())
+        for entry in entries:
+            if isinstance(entry, dict) and isinstance(entry.get("file"), str):
+                entry["file"] = str(resolve_path(entry["file"], place))
+    valid = document.validate(Recipe)
+    for index, catalog in enumerate(valid.catalogs):
+        with document.blame("catalogs", index, "file"):
+            if not catalog.file.is_file():
+                raise Problem(
+                    f"there is no file {catalog.file}. hazmap ships no catalogs: give the folder that holds "
+                    "them with --catalogs. docs/catalogs.md says where the public ones come from"
+                )
+    return LoadedRecipe(valid, document, path)

@@ -1,0 +1,1 @@
+"""Earthquake catalogs to rate grids, one step a module."""
