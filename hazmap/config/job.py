@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from hazmap.arrays import Floats
+from hazmap.config.cluster import Slurm
 from hazmap.config.model import Model
 from hazmap.config.schema import InputFile, Latitude, Longitude, Name, Section, refuse_repeats
 from hazmap.config.sources import StripLength
@@ -16,6 +17,7 @@ from hazmap.geo import wrap
 from hazmap.measures import Imt, Probability
 
 VS30_RANGE = (100.0, 3000.0)
+MAX_COLUMNS = 5000
 
 # Even in the logarithm between these anchors, and closest where scatter is least and curves bend most.
 DEFAULT_LEVELS_G = [
@@ -124,10 +126,21 @@ class Job(Section):
     method: Literal["tables", "direct"] = "tables"
     discretisation: Discretisation = Field(default_factory=Discretisation)
     only: list[Name] = Field(default=[])
+    tile_cells: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    cluster: Slurm | None = None
     model: Model
+
+    @classmethod
+    def unknown_key(cls, key: str) -> str:
+        if key == "fractiles":
+            return "hazmap computes the mean hazard only, so it takes no fractiles"
+        return super().unknown_key(key)
 
     @model_validator(mode="after")
     def _no_repeats(self) -> Self:
+        if (count := len(self.imts) * len(self.levels)) > MAX_COLUMNS:
+            message = f"{count:,} pairs of a measure and a level are above the limit of {MAX_COLUMNS:,}"
+            raise Problem(message, "imts")
         refuse_repeats(self.imts, "imts")
         refuse_repeats(self.maps, "maps")
         return self

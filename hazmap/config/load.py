@@ -12,7 +12,7 @@ from hazmap.config.yaml_reader import Place, PlacedDict, parse_yaml
 from hazmap.errors import InputError, Problem, suggest
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any]
-RECORD_FORMAT = "hazmap-run"
+RECORD_FORMAT, RECORD_VERSION = "hazmap-run", 1
 
 
 class LoadedJob(NamedTuple):
@@ -59,6 +59,10 @@ def _document(job: JobLike) -> Document:
         return Document(placed(dict(job), place), place)
     document = Document.read(bundled.find(job, "job.yaml"))
     if document.tree.get("format") == RECORD_FORMAT and isinstance(document.tree.get("job"), PlacedDict):
+        if document.tree.get("format_version") != str(RECORD_VERSION):
+            raise InputError(
+                document.describe(("format_version",), "is of a later hazmap: upgrade to read it")
+            )
         return Document(document.tree["job"], document.origin)
     if "sources" in document.tree and "model" not in document.tree:
         raise InputError(f"{document.origin}: this is a model. Give the job that names it under `model:`")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hazmap import geo
-from hazmap.arrays import Floats
+from hazmap.arrays import Floats, Ints
 from hazmap.gmm.registry import RelationSet
 from hazmap.hazard.epicentral import EpicentralHazard, epicentral_tabulator
 from hazmap.hazard.jit import kernel
@@ -20,6 +20,7 @@ from hazmap.sources.floating import SurfaceRuptures
 from hazmap.sources.ruptures import Ruptures
 
 _SITE_CLASSES_KEPT = 3
+_SITES_COSTED_AT_ONCE = 64
 
 SourceHazard = SurfaceHazard | EpicentralHazard
 
@@ -61,6 +62,21 @@ class Calculator:
         circle = geo.bounding_cap(sites)
         return [(source, caps) for source in self.sources if len(caps := caps_near(source.caps, *circle))]
 
+    def costs(self, sites: Floats) -> Floats:
+        """A rough measure of the work at each site, in arbitrary units."""
+        costs = np.ones(len(sites))
+        for source in self.sources:
+            for start in range(0, len(sites), _SITES_COSTED_AT_ONCE):
+                part = slice(start, start + _SITES_COSTED_AT_ONCE)
+                costs[part] += source.costs(sites[part] @ source.caps.centres.T)
+        return costs
+
+    def warm_up(self, vs30: float) -> None:
+        """Compile the kernels, by computing a site beside one source of each class."""
+        for source in {type(source): source for source in self.sources}.values():
+            sums, site = aligned_zeros((1, self.settings.columns.width), np.float64), source.caps.centres[:1]
+            self._add_source(sums, site, vs30, source, np.zeros(1, np.int64))
+
     def curves(self, sites: Floats, vs30: Floats) -> Floats:
         """Annual rates of exceedance (site, measure, level) at unit vectors (site, 3), as float32."""
         columns = self.settings.columns
@@ -68,22 +84,16 @@ class Calculator:
         for value in np.unique(vs30):
             chosen = np.flatnonzero(vs30 == value)
             sums = aligned_zeros((len(chosen), columns.width), np.float64)
-            self._add(sums, sites[chosen], float(value))
+            for source, caps in self.near(points := sites[chosen]):
+                self._add_source(sums, points, float(value), source, caps)
             _unpack(sums, chosen, curves)
         return curves
 
-    def _add(self, sums: Floats, sites: Floats, vs30: float) -> None:
-        tables = self.tables(vs30)
-        for source, caps in self.near(sites):
-            if isinstance(source, SurfaceHazard):
-                if self.settings.direct:
-                    source.add_directly(sums, sites, vs30)
-                else:
-                    source.add_from_table(sums, sites, vs30, tables.of(source))
-            elif self.settings.direct:
-                source.add_directly(sums, sites, caps, vs30)
-            else:
-                source.add_from_table(sums, sites, caps, tables.of(source))
+    def _add_source(self, sums: Floats, sites: Floats, vs30: float, source: SourceHazard, caps: Ints) -> None:
+        if self.settings.direct:
+            source.add_directly(sums, sites, caps, vs30)
+        else:
+            source.add_from_table(sums, sites, caps, vs30, self.tables(vs30).of(source))
 
 
 class _Tables:

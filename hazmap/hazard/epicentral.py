@@ -48,7 +48,11 @@ class EpicentralHazard:
         self.epicentres = epicentres_of(ruptures, radii_km)
         self.caps = self.epicentres.caps
 
-    def add_from_table(self, out: Floats, sites: Floats, caps: Ints, table: Table) -> None:
+    def costs(self, cosines: Floats) -> Floats:
+        """From the cosines (site, cap) of the angles to the caps' centres."""
+        return (cosines >= self.caps.min_cosine).sum(axis=1) * (40.0 if self.epicentres.rate_per_km2 else 1.0)
+
+    def add_from_table(self, out: Floats, sites: Floats, caps: Ints, vs30: float, table: Table) -> None:
         listed, nodes = empty_list(self.epicentres, caps), len(table.panels)
         scratch = (
             np.empty(len(listed.distance_km), np.int32),

@@ -12,7 +12,7 @@ from hazmap.hazard.area_rings import ring_areas
 from hazmap.hazard.jit import kernel
 from hazmap.hazard.nodes import code_of, split
 from hazmap.hazard.site_frame import Caps, Site, caps_around, in_cap, project, site_at
-from hazmap.hazard.table_sums import BLOCK, Histograms, Table, add_curves, touched_nodes
+from hazmap.hazard.table_sums import BLOCK, QUAD, Histograms, Table, add_curves
 from hazmap.sources.epicentral import EpicentralRuptures
 
 _CLUSTER = 32
@@ -135,7 +135,7 @@ def add_epicentres(
             node, fraction = split(codes[i], bits)
             bins[np.uint64(node), 0] += listed.rate_per_year[i] * (1 - fraction)
             bins[np.uint64(node), 1] += listed.rate_per_year[i] * fraction
-        rates, touched, carried = histograms.rates[slot], touched_nodes(histograms, slot), 0.0
+        rates, touched, carried = histograms.rates[slot], histograms.touched[slot // QUAD], 0.0
         for node in range(nodes):
             rate, carried = bins[node, 0] + carried, bins[node, 1]
             rates[node, 0] = rate

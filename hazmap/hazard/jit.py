@@ -34,6 +34,11 @@ def _cache_folder() -> Path | None:
 
 CACHE_FOLDER = _cache_folder()
 
+
+def is_cached() -> bool:
+    return CACHE_FOLDER is not None and any(CACHE_FOLDER.rglob("*.nbc"))
+
+
 # Kernels allocate nothing, so they need no reference counts. Counting references to the arrays that
 # threads share would make the threads fight over cache lines. The fastmath flags never reorder a sum.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz", "nnan"}, "_nrt": False}

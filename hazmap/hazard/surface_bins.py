@@ -16,7 +16,7 @@ from hazmap.hazard.lanes import LANES, aligned_zeros, load, multiply_add, repeat
 from hazmap.hazard.nodes import code_of, split
 from hazmap.hazard.site_frame import site_at
 from hazmap.hazard.surface_distances import Geometry, RuptureList, View, list_band, look_from, measure_band
-from hazmap.hazard.table_sums import BLOCK, Histograms, Table, add_curves, touched_nodes
+from hazmap.hazard.table_sums import BLOCK, QUAD, Histograms, Table, add_curves
 from hazmap.sources.floating import Shapes, place_weights
 
 NO_RELATIONS = -(2**40)
@@ -104,7 +104,7 @@ def add_surface(
         first, last = look_from(site_at(sites, index), geometry, view)
         if first == last:
             continue
-        rates, touched = histograms.rates[slot], touched_nodes(histograms, slot)  # type: ignore[arg-type]
+        rates, touched = histograms.rates[slot], histograms.touched[slot // QUAD]  # type: ignore[arg-type]
         measure_band(geometry, whole_width, first, last, view)  # type: ignore[arg-type]
         for strip in range(first, last if near_field_km > 0 else first):
             is_near[index] |= view.rjb_km[strip] < near_field_km

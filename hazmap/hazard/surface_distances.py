@@ -1,6 +1,7 @@
 """Distances from a site to the strips of a surface, and to the ruptures made of them."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,7 @@ class Geometry(NamedTuple):
 def geometry_of(ruptures: SurfaceRuptures, cutoff_km: float, needs_rjb: bool) -> Geometry:
     mesh = ruptures.mesh
     ends = [*mesh.strip_start[:-1:_STRIPS_PER_CAP], mesh.strip_start[-1]]
-    groups = (
-        np.hstack([mesh.upper[:, a : b + 1], mesh.lower[:, a : b + 1]]).T for a, b in zip(ends, ends[1:])
-    )  # noqa: B905, RUF007
+    groups = (np.hstack([mesh.upper[:, a : b + 1], mesh.lower[:, a : b + 1]]).T for a, b in pairwise(ends))
     return Geometry(mesh, ruptures.shapes, caps_around(groups, cutoff_km), cutoff_km, needs_rjb)
 
 

@@ -45,7 +45,13 @@ class SurfaceHazard:
         if not settings.direct:
             self.multiples, self.lanes = lanes_of(shapes, settings.steps.magnitude_step)
 
-    def add_from_table(self, out: Floats, sites: Floats, vs30: float, shared: SurfaceTable) -> None:
+    def costs(self, cosines: Floats) -> Floats:
+        """From the cosines (site, cap) of the angles to the caps' centres."""
+        return (cosines >= self.caps.min_cosine).sum(axis=1) * len(self.ruptures.shapes.band_top) * 4.0
+
+    def add_from_table(
+        self, out: Floats, sites: Floats, caps: Ints, vs30: float, shared: SurfaceTable
+    ) -> None:
         strips, lanes = self.lanes.by_end.shape[1:]
         layers = np.searchsorted(shared.multiples, self.multiples)
         is_near = np.zeros(len(sites), bool)
@@ -60,7 +66,7 @@ class SurfaceHazard:
         if is_near.any():
             self._add_listed(out, sites, np.flatnonzero(is_near), vs30, self.near_field_km)
 
-    def add_directly(self, out: Floats, sites: Floats, vs30: float) -> None:
+    def add_directly(self, out: Floats, sites: Floats, caps: Ints, vs30: float) -> None:
         self._add_listed(out, sites, np.arange(len(sites)), vs30, np.inf)
 
     def _add_listed(self, out: Floats, sites: Floats, chosen: Ints, vs30: float, within_km: float) -> None:

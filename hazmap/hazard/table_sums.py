@@ -14,7 +14,7 @@ from hazmap.hazard.jit import inline, kernel
 from hazmap.hazard.lanes import LANES, add_to_doubles, aligned_zeros, load, multiply_add, repeat
 
 BLOCK = 16
-_QUAD = 4  # sites that share each load from the table
+QUAD = 4  # sites that share each load from the table
 _CHUNK = 128  # table rows summed in float32, and kept in cache for the whole block
 _NEGLIGIBLE = 1e-22  # smaller probabilities would make denormal products, which are slow
 
@@ -54,17 +54,12 @@ def empty_histograms(nodes: int, lanes: int, layers: Ints) -> Histograms:
     rows = max(_CHUNK, lanes) + 1
     return Histograms(
         aligned_zeros((BLOCK, nodes, lanes)),
-        np.zeros((BLOCK // _QUAD, nodes), bool),
+        np.zeros((BLOCK // QUAD, nodes), bool),
         np.zeros(BLOCK, np.int64),
         layers,
-        np.zeros((rows, _QUAD), np.float32),
+        np.zeros((rows, QUAD), np.float32),
         np.zeros(rows, np.int64),
     )
-
-
-@inline
-def touched_nodes(histograms: Histograms, slot: int) -> Bools:
-    return histograms.touched[slot // _QUAD]
 
 
 @kernel
@@ -75,8 +70,8 @@ def add_curves(out: Floats, histograms: Histograms, table: Table) -> None:
     _, nodes, width = table.values.shape
     step = max(_CHUNK // len(layers), 1)
     for first in range(0, nodes, step):
-        for quad in range(BLOCK // _QUAD):
-            rows, panels, slot = 0, 0, quad * _QUAD
+        for quad in range(BLOCK // QUAD):
+            rows, panels, slot = 0, 0, quad * QUAD
             for node in range(first, min(first + step, nodes)):
                 if not histograms.touched[quad, node]:
                     continue

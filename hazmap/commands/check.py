@@ -1,0 +1,85 @@
+"""`hazmap check`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hazmap.config.load import JobLike, load_job
+from hazmap.pipeline.plan import PlannedSource, make_plan, size_in_words, stored_bytes
+from hazmap.products.summary import counted, limits_text
+
+
+@dataclass(frozen=True)
+class SourceSummary:
+    """A source as hazmap understood it. Rates include its weight."""
+
+    name: str
+    group: str | None
+    type: str
+    min_magnitude: float
+    max_magnitude: float
+    rate_per_year: float
+    moment_rate_nm_yr: float
+    ruptures: int
+
+
+@dataclass(frozen=True)
+class JobSummary:
+    """Prints as the command does."""
+
+    title: str
+    sources: tuple[SourceSummary, ...]
+    cells: int
+    tiles: int
+    stored_bytes: int
+    _notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        rows = [("Source", "Group", "Type", "Magnitudes", "Events/yr", "Moment, N m/yr", "Ruptures")]
+        for s in self.sources:
+            span = dict.fromkeys(f"{magnitude:.2f}" for magnitude in (s.min_magnitude, s.max_magnitude))
+            rates = f"{s.rate_per_year:.4g}", f"{s.moment_rate_nm_yr:.3e}"
+            rows.append((s.name, s.group or "", s.type, "-".join(span), *rates, f"{s.ruptures:,}"))
+        events, moment = (
+            sum(getattr(s, key) for s in self.sources) for key in ("rate_per_year", "moment_rate_nm_yr")
+        )
+        rows.append(("Total", "", "", "", f"{events:.4g}", f"{moment:.3e}", ""))
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = [
+            "  ".join(
+                f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<<<>>>", widths, strict=True)
+            )
+            for row in rows
+        ]
+        return "\n".join([f"{self.title}: the job is valid.", "", *map(str.rstrip, table), "", *self._notes])
+
+
+def check(
+    job: JobLike,
+    *,
+    sites: str | os.PathLike[str] | None = None,
+    only: str | Sequence[str] = (),
+    overrides: Mapping[str, Any] | None = None,
+) -> JobSummary:
+    """Check a job as `run` would, and compute nothing. The arguments are those of `run`."""
+    plan = make_plan(load_job(job, sites, only, overrides))
+    size, shape = stored_bytes(plan.job, plan.cells), plan.layout.shape
+    notes = (
+        f"Sites: {counted(plan.cells, plan.layout.noun)}"
+        + (f" ({shape[1]:,} columns by {shape[0]:,} rows)" if len(shape) == 2 else "")
+        + f", in {counted(len(plan.tiling), 'tile')}",
+        f"Measures: {', '.join(plan.job.imts)}, at {counted(len(plan.job.levels), 'level')}",
+        f"Maps: {', '.join(plan.job.maps)}",
+        f"Size: {size_in_words(size)} of curves and maps, before compression",
+        *limits_text(plan.job.model.limits),
+    )
+    sources = tuple(map(_summary, plan.sources))
+    return JobSummary(plan.job.title, sources, plan.cells, len(plan.tiling), size, notes)
+
+
+def _summary(planned: PlannedSource) -> SourceSummary:
+    source, rates = planned.source, planned.ruptures.rates
+    span = (rates.magnitudes.min(), rates.magnitudes.max()) if len(rates.magnitudes) else (float("nan"),) * 2
+    totals = float(rates.rates_per_year.sum()), rates.moment_rate, planned.ruptures.count
+    return SourceSummary(source.name, source.group, source.type, float(span[0]), float(span[1]), *totals)

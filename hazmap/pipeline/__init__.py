@@ -1,0 +1,1 @@
+"""From a job to a store of curves: sites, tiles, workers and resuming."""

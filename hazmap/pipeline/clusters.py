@@ -1,0 +1,139 @@
+"""Reaching a dask scheduler, or starting one: on this machine's processes, or through SLURM."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import ssl
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import distributed
+
+from hazmap.config.cluster import Slurm
+from hazmap.errors import HazmapError, InputError
+from hazmap.pipeline.remote import RemoteWorkers
+from hazmap.pipeline.where import Where
+from hazmap.progress import Progress
+
+CONNECT_S = 10
+WAIT_S, QUEUE_WAIT_S = 60.0, 6 * 3600.0
+_LOOPBACK = "127.0.0.1"
+
+
+@contextlib.contextmanager
+def remote_workers(where: Where, slurm: Slurm | None, progress: Progress) -> Iterator[RemoteWorkers]:
+    """A client or cluster that the caller brought is left running."""
+    with contextlib.ExitStack() as stack:
+        target, wait_s = where.scheduler, WAIT_S
+        if target is None and (where.processes or slurm is None):
+            target = stack.enter_context(_local_cluster(where.local_workers))
+        elif target is None and slurm is not None:
+            target, wait_s = stack.enter_context(_slurm_cluster(slurm, progress)), QUEUE_WAIT_S
+        client = (
+            target if isinstance(target, distributed.Client) else stack.enter_context(_client(target, where))
+        )
+        if client.asynchronous:
+            raise InputError("hazmap needs an ordinary dask Client, not an asynchronous one")
+        yield RemoteWorkers(client, wait_s if where.wait_s is None else where.wait_s, progress)
+
+
+@contextlib.contextmanager
+def _client(target: Any, where: Where) -> Iterator[Any]:
+    options: dict[str, Any] = {}
+    if isinstance(target, str | os.PathLike):
+        files = {
+            "tls_ca_file": where.tls_ca_file,
+            "tls_client_cert": where.tls_cert,
+            "tls_client_key": where.tls_key,
+        }
+        if given := {key: str(path) for key, path in files.items() if path}:
+            options["security"] = distributed.Security(require_encryption=True, **given)
+        target = _address(os.fspath(target), "tls" if given else None)
+    try:
+        client = distributed.Client(target, timeout=CONNECT_S, set_as_default=False, **options)
+    except (OSError, ValueError, TypeError, RuntimeError, ssl.SSLError) as error:
+        cause = error.__cause__ or error
+        raise HazmapError(f"cannot reach the scheduler at {target}: {str(cause) or 'no answer'}") from None
+    try:
+        yield client
+    finally:
+        with contextlib.suppress(Exception):  # the scheduler may be gone
+            client.close(timeout=2)
+
+
+def _address(text: str, scheme: str | None) -> str:
+    """dask waits without end for a scheduler file to appear, so the file is read here."""
+    if re.fullmatch(r"\w+://.+", text):
+        return text
+    if re.fullmatch(r"[^/\\]+:\d+", text) and not Path(text).exists():
+        return f"{scheme}://{text}" if scheme else text
+    try:
+        return str(json.loads(Path(text).expanduser().read_bytes())["address"])
+    except OSError as error:
+        cause = error.strerror
+    except (ValueError, KeyError, TypeError):
+        cause = "it gives no address"
+    raise InputError(
+        f"--scheduler {text}: neither an address, as in tcp://host:8786, nor a scheduler file: {cause}"
+    )
+
+
+@contextlib.contextmanager
+def _local_cluster(workers: int) -> Iterator[Any]:
+    free_port = f"{_LOOPBACK}:0"
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=_LOOPBACK,
+            dashboard_address=free_port,
+            scheduler_kwargs={"dashboard": False},
+            worker_dashboard_address=None,
+            local_directory=scratch,
+        ) as cluster,
+    ):
+        yield cluster
+
+
+@contextlib.contextmanager
+def _slurm_cluster(slurm: Slurm, progress: Progress) -> Iterator[Any]:
+    try:
+        import dask_jobqueue
+    except ImportError:
+        raise InputError("the job's cluster section needs dask-jobqueue: install hazmap[slurm]") from None
+    if shutil.which("sbatch") is None:
+        raise InputError(
+            "the job has a cluster section, but there is no sbatch here. To run here, add --workers N"
+        )
+    with tempfile.TemporaryDirectory(dir=Path.cwd(), prefix=".hazmap-keys-") as keys:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                cluster = dask_jobqueue.SLURMCluster(
+                    name="hazmap",
+                    job_name="hazmap",
+                    n_workers=slurm.jobs,
+                    cores=slurm.cores,
+                    processes=1,
+                    memory=f"{slurm.memory_gb}GiB",
+                    walltime=slurm.walltime,
+                    queue=slurm.partition,
+                    account=slurm.account,
+                    interface=slurm.interface,
+                    job_extra_directives=slurm.directives,
+                    job_script_prologue=slurm.prologue,
+                    log_directory=slurm.log_folder,
+                    security=distributed.Security.temporary(),
+                    shared_temp_directory=keys,
+                    scheduler_options={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                )
+        except (RuntimeError, ValueError) as error:
+            raise HazmapError(f"SLURM took no workers: {error}") from None
+        with cluster:
+            progress.say(f"Asked SLURM for {slurm.jobs} job(s) of {slurm.cores} core(s).")
+            yield cluster

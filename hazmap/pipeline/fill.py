@@ -1,0 +1,72 @@
+"""Computing the tiles that a store lacks, wherever the workers are."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hazmap.hazard.jit import is_cached
+from hazmap.pipeline.plan import Plan
+from hazmap.pipeline.store import Store
+from hazmap.pipeline.threads import map_on_threads
+from hazmap.pipeline.tiles import TileValues
+from hazmap.pipeline.where import Where
+from hazmap.pipeline.worker import Order
+from hazmap.progress import Progress
+
+TILE_PHASE = "Computing"
+
+
+# (store, the address of its folder if it has one, tiles)
+Filler = Callable[[Store, str | None, list[int]], None]
+
+
+def unfinished_tiles(store: Store, where: Where, progress: Progress) -> list[int]:
+    """Every tile that is not marked as done, or that no longer matches its mark."""
+    marks, missing = store.marked_tiles(), set(range(len(store.tiling)))
+    if marks:
+        with progress.phase("Checking the store", len(marks), "tiles") as advance:
+
+            def done(tile: int, is_whole: bool) -> None:
+                missing.difference_update([tile] if is_whole else [])
+                advance(1)
+
+            map_on_threads(
+                lambda tile: store.is_whole(tile, marks[tile]), list(marks), where.local_workers, done
+            )
+    return sorted(missing)
+
+
+@contextlib.contextmanager
+def workers_for(plan: Plan, where: Where, progress: Progress) -> Iterator[Filler]:
+    """Reach the workers, and yield a function that fills tiles with them."""
+    on_cluster = plan.job.cluster is not None and where.workers is None
+    work = plan.work()
+    with contextlib.ExitStack() as stack:
+        if where.scheduler is None and not is_cached():  # or else every process would compile for itself
+            with progress.phase("Compiling kernels"):
+                work.calculator.warm_up(float(np.ravel(plan.layout.vs30)[0]))
+        remote = None
+        if where.scheduler is not None or where.processes or on_cluster:
+            from hazmap.pipeline.clusters import remote_workers  # distributed is slow to import
+
+            remote = stack.enter_context(remote_workers(where, plan.job.cluster, progress))
+
+        def fill(store: Store, folder_address: str | None, tiles: list[int]) -> None:
+            token, tiles = store.claim(), work.costly_first(tiles)
+            total = sum(map(plan.tiling.cells, tiles))
+            with progress.phase(TILE_PHASE, total, f"{plan.layout.noun}s") as advance:
+
+                def done(tile: int, values: TileValues | None) -> None:
+                    if values is not None:
+                        store.write_tile(tile, values, token)
+                    advance(plan.tiling.cells(tile))
+
+                if remote is None:
+                    compute = lambda tile: store.write_tile(tile, work.compute(tile), token)  # noqa: E731
+                    map_on_threads(compute, tiles, where.local_workers, done)
+                else:
+                    remote.map(Order(work, folder_address, token), tiles, done)
+            store.check_claim(token)
+
+        yield fill

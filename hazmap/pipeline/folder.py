@@ -1,0 +1,84 @@
+"""A run's folder, on a disk or at any URL that fsspec knows."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import fsspec
+import zarr.storage
+
+from hazmap.errors import InputError
+from hazmap.files import atomically
+
+
+class Folder:
+    """Files go by names relative to the folder, with forward slashes."""
+
+    def __init__(self, address: str | os.PathLike[str]) -> None:
+        self.label = os.fspath(address)
+        self.local: Path | None = None
+        if not self.label:
+            raise InputError("the folder's name is empty")
+        if re.match(r"[A-Za-z][\w+]+://", self.label) and not self.label.startswith("file://"):
+            self.address = self.label.rstrip("/")
+            try:
+                self.fs, self._root = fsspec.url_to_fs(self.address)
+            except (ImportError, ValueError) as error:
+                hint = ". For S3, install hazmap[s3]" if self.address.startswith("s3") else ""
+                raise InputError(f"{self.label}: cannot be opened: {error}{hint}") from None
+        else:
+            self.local = Path(self.label.removeprefix("file://")).expanduser().absolute()
+            self.address = self._root = str(self.local)
+            self.fs = fsspec.filesystem("file")
+
+    def __str__(self) -> str:
+        return self.label
+
+    def path(self, name: str) -> str:
+        return f"{self._root.rstrip('/')}/{name}"
+
+    def exists(self, name: str) -> bool:
+        self.fs.invalidate_cache()
+        return bool(self.fs.lexists(self.path(name)))
+
+    def read(self, name: str) -> bytes | None:
+        try:
+            return bytes(self.fs.cat_file(self.path(name)))
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def files_under(self, name: str) -> list[str]:
+        """Relative to `name`. An empty name stands for `name` itself, if that is a file."""
+        self.fs.invalidate_cache()
+        root = self.fs._strip_protocol(self.path(name))
+        return [path.removeprefix(root).lstrip("/") for path in self.fs.find(root)]
+
+    def remove(self, name: str) -> None:
+        """Remove one file, if it is there, and then any folders that this leaves empty."""
+        try:
+            self.fs.rm_file(self.path(name))
+            for parent in list(Path(name).parents)[:-1] if self.local else ():
+                if self.local and next(os.scandir(self.local / parent), None) is None:
+                    (self.local / parent).rmdir()
+        except FileNotFoundError:
+            pass
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        """Yield a local path to write to. The file appears whole, or not at all."""
+        if self.local is not None:
+            with atomically(self.local / name) as draft:
+                yield draft
+            return
+        with tempfile.TemporaryDirectory() as scratch:
+            yield (draft := Path(scratch, "draft" + Path(name).suffix))
+            self.fs.put_file(str(draft), self.path(name))
+
+    def zarr_store(self, name: str, read_only: bool = False) -> Any:
+        if self.local is not None:
+            return zarr.storage.LocalStore(self.local / name, read_only=read_only)
+        return zarr.storage.FsspecStore.from_url(f"{self.address}/{name}", read_only=read_only)

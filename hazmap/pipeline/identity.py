@@ -1,0 +1,67 @@
+"""What makes two runs the same run: the resolved job, its input files, and the code that computes."""
+
+import functools
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hazmap.config.job import Job
+from hazmap.errors import InputError
+from hazmap.files import code_digest, sha256
+
+# Where a run is computed, and how large it may be, change none of its results.
+_NOT_RESULTS: Any = {"cluster": True, "sites": {"max_cells"}}
+
+
+class InputFile(NamedTuple):
+    path: Path
+    sha256: str
+
+    @property
+    def copy_name(self) -> str:
+        """Where a run's folder keeps it. Named by content, so that moving a file changes no run."""
+        return f"inputs/{self.sha256[:16]}{re.sub(r'[^.0-9a-z]', '', self.path.suffix.lower())}"
+
+
+class Identity(NamedTuple):
+    job: dict[str, Any]  # with every default filled in, and with files named by their copies
+    inputs: list[InputFile]
+    code: str
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(json.dumps([self.job, self.code]).encode()).hexdigest()[:32]
+
+
+@functools.cache
+def results_code() -> str:
+    """A digest of all of hazmap's code that can change a number in the store."""
+    pipeline = ("pipeline/sites.py", "pipeline/tiles.py", "pipeline/plan.py")
+    return code_digest("config", "sources", "gmm", "hazard", "geo.py", "measures.py", "tables.py", *pipeline)
+
+
+def identity_of(job: Job) -> Identity:
+    inputs: dict[Path, InputFile] = {}
+
+    def copy_name(path: Path) -> str:
+        if path not in inputs:
+            try:
+                inputs[path] = InputFile(path, sha256(path))
+            except OSError as error:
+                raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        return inputs[path].copy_name
+
+    tree = job.model_dump(exclude=_NOT_RESULTS)
+    tree["truncation"] = "none" if job.truncation is None else job.truncation
+    return Identity(_plain(tree, copy_name), list(inputs.values()), results_code())
+
+
+def _plain(value: Any, name_of: Callable[[Path], str]) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(item, name_of) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item, name_of) for item in value]
+    return name_of(value) if isinstance(value, Path) else value

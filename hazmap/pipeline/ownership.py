@@ -1,0 +1,117 @@
+"""Whose files a folder holds, and making room for a run without touching anyone else's.
+
+The store's root lists every file that hazmap has written or is about to write, and is rewritten before
+the files themselves change. So a run killed at any moment leaves nothing that a later one cannot place.
+"""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+from typing import Any
+
+from hazmap.errors import InputError, warn
+from hazmap.files import draft_of, sha256
+from hazmap.pipeline.folder import Folder
+from hazmap.pipeline.plan import Plan
+from hazmap.pipeline.store import FORMAT, FORMAT_VERSION, OWN_KEY, ROOT_KEY, STORE_NAME, Store, root_attrs
+
+RECORD_NAME = "run.json"
+
+
+def stored_attrs(folder: Folder) -> dict[str, Any]:
+    """What the folder's store says of itself; nothing if there is none."""
+    text = folder.read(f"{STORE_NAME}/{ROOT_KEY}")
+    if text is None and all(".hazmap-draft-" in key for key in folder.files_under(STORE_NAME)):
+        return {}
+    attrs = _json(text).get("attributes", {})
+    if attrs.get("format") != FORMAT:
+        raise InputError(
+            f"{folder}/{STORE_NAME} is not a store that hazmap wrote, or its {ROOT_KEY} is damaged"
+        )
+    if attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} was written by hazmap {attrs['hazmap_version']} in store format "
+            f"{attrs['format_version']}. This version reads up to format {FORMAT_VERSION}: upgrade hazmap"
+        )
+    return dict(attrs)
+
+
+def holds_run(folder: Folder, plan: Plan, names: list[str], overwrite: bool) -> bool:
+    """Whether the folder holds this very run. If it holds anything in the run's way, refuse."""
+    attrs = stored_attrs(folder)
+    same = attrs.get("fingerprint") == plan.identity.fingerprint
+    if "fingerprint" in attrs and not same and not overwrite:
+        changed = "the job or an input file differs"
+        if attrs["code"] != plan.identity.code:
+            changed = f"it was computed by other code (hazmap {attrs['hazmap_version']})"
+        raise InputError(
+            f"{folder} holds a different run: {changed}. Choose another folder, or replace it with --overwrite"
+        )
+    owned = set(attrs.get("files", ())) - (set() if same else _edited(folder, names))
+    for name in names:
+        if name not in owned and folder.exists(name):
+            raise InputError(
+                f"{folder}/{name} is in the way, and is not as hazmap wrote it. Move it, or choose another folder"
+            )
+    return same
+
+
+def start_afresh(folder: Folder, plan: Plan, names: list[str]) -> Store:
+    """Remove what an earlier run wrote, and make an empty store."""
+    earlier = [name for name in stored_attrs(folder).get("files", ()) if _is_inside(name)]
+    for name in (edited := _edited(folder, earlier)):
+        warn(f"{folder}/{name} was edited after an earlier run wrote it, so it stays. It is not of this run.")
+    earlier = [name for name in earlier if name not in edited]
+    with folder.writing(f"{STORE_NAME}/{ROOT_KEY}") as draft:
+        draft.write_text(
+            json.dumps({"zarr_format": 3, "node_type": "group", "attributes": root_attrs(earlier)})
+        )
+    for name in sorted(earlier, key=lambda name: name != RECORD_NAME):
+        folder.remove(str(draft_of(PurePosixPath(name))))
+        folder.remove(name)
+    for key in folder.files_under(STORE_NAME):
+        if key != ROOT_KEY and OWN_KEY.fullmatch(key):
+            folder.remove(f"{STORE_NAME}/{key}")
+    return Store.create(folder.zarr_store(STORE_NAME), plan, names)
+
+
+def copy_inputs(folder: Folder, plan: Plan) -> None:
+    """Keep the input files with the run, so that it can be repeated after they have changed."""
+    for file in plan.identity.inputs:
+        if not folder.exists(file.copy_name):
+            with folder.writing(file.copy_name) as draft:
+                shutil.copyfile(file.path, draft)
+                if sha256(draft) != file.sha256:
+                    raise InputError(f"{file.path}: changed while the run was starting. Run it again")
+
+
+def _edited(folder: Folder, names: Iterable[str]) -> set[str]:
+    """Those of `names` that differ from what the last finished run recorded."""
+    recorded = _json(folder.read(RECORD_NAME)).get("files", {})
+    present = (
+        name for name in names if isinstance(recorded, dict) and name in recorded and folder.exists(name)
+    )
+    return {name for name in present if digest(folder, name) != recorded[name]}
+
+
+def digest(folder: Folder, name: str) -> str:
+    with folder.fs.open(folder.path(name), "rb") as file:
+        hashed = hashlib.sha256()
+        while block := file.read(1 << 22):
+            hashed.update(block)
+    return hashed.hexdigest()
+
+
+def _is_inside(name: str) -> bool:
+    path = PurePosixPath(name)
+    return not path.is_absolute() and ".." not in path.parts and "\\" not in name
+
+
+def _json(text: bytes | None) -> dict[str, Any]:
+    try:
+        value = json.loads(text or b"")
+    except ValueError:
+        return {}
+    return value if isinstance(value, dict) else {}

@@ -1,0 +1,85 @@
+"""A job, checked to the last detail and turned into ruptures. No input can be refused after this."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmap.config.job import Job
+from hazmap.config.load import LoadedJob
+from hazmap.config.sources import Source
+from hazmap.errors import Problem
+from hazmap.gmm.registry import RelationSet, check_periods, relation_set
+from hazmap.hazard.calculator import Calculator
+from hazmap.hazard.settings import settings_of
+from hazmap.pipeline.identity import Identity, identity_of
+from hazmap.pipeline.sites import Layout, layout_of
+from hazmap.pipeline.tiles import TileWork, Tiling, tiling_of
+from hazmap.sources.ruptures import Ruptures, ruptures_of
+
+
+class PlannedSource(NamedTuple):
+    source: Source
+    ruptures: Ruptures
+    relations: RelationSet
+
+
+@dataclass(frozen=True)
+class Plan:
+    job: Job
+    identity: Identity
+    layout: Layout
+    tiling: Tiling
+    sources: list[PlannedSource]
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.layout.shape)
+
+    def work(self) -> TileWork:
+        calculator = Calculator([(s.ruptures, s.relations) for s in self.sources], settings_of(self.job))
+        rates = [probability.rate_per_year for probability in self.job.probabilities]
+        return TileWork(calculator, self.layout, self.tiling, self.job.levels, rates)
+
+
+def stored_bytes(job: Job, cells: int) -> int:
+    """Before compression."""
+    return cells * len(job.imts) * (4 * len(job.levels) + 5 * len(job.maps))
+
+
+def size_in_words(size_bytes: float) -> str:
+    power = min(int(math.log10(max(size_bytes, 1000)) // 3), 5)
+    return f"{size_bytes / 1000**power:,.1f} {' kMGTP'[power]}B"
+
+
+def make_plan(loaded: LoadedJob) -> Plan:
+    job, document = loaded
+    with document.blame("sites"):
+        if job.sites.grid is not None:
+            _refuse_too_many(job, math.prod(job.sites.grid.shape), "grid", "spacing")
+        identity, layout = identity_of(job), layout_of(job.sites)
+        _refuse_too_many(job, math.prod(layout.shape), "file")
+    sets = {}
+    for name, config in job.model.ground_motion.items():
+        with document.blame("model", "ground_motion", name):
+            sets[name] = relation_set(config)
+    with document.blame("imts"):
+        for name in dict.fromkeys(job.model.sources[index].ground_motion for index in loaded.selected):
+            check_periods(sets[name].relations, job.measures, np.unique(layout.vs30).tolist())
+    sources = []
+    for index in loaded.selected:
+        source = job.model.sources[index]
+        with document.blame("model", "sources", index):
+            ruptures = ruptures_of(source, job.model, job.discretisation)
+        sources.append(PlannedSource(source, ruptures, sets[source.ground_motion]))
+    return Plan(job, identity, layout, tiling_of(layout.shape, settings_of(job), job.tile_cells), sources)
+
+
+def _refuse_too_many(job: Job, cells: int, *at: str) -> None:
+    if cells > job.sites.max_cells:
+        raise Problem(
+            f"gives {cells:,} cells and about {size_in_words(stored_bytes(job, cells))} of curves, above the "
+            f"limit of {job.sites.max_cells:,} cells. If you mean it, add --set sites.max_cells={cells}",
+            *at,
+        )

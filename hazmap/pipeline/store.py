@@ -1,0 +1,212 @@
+"""`hazard.zarr`: curves, maps and status in whole-tile chunks, and the marks of the finished tiles.
+
+docs/outputs.md describes the format. A change to it needs a new FORMAT_VERSION, and a way to read the old.
+"""
+
+import functools
+import re
+import secrets
+import warnings
+import zlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import zarr
+from zarr.codecs import BloscCodec
+
+from hazmap.errors import HazmapError
+from hazmap.measures import Status
+from hazmap.pipeline.plan import Plan
+from hazmap.pipeline.sites import Coordinate
+from hazmap.pipeline.tiles import Region, TileValues, Tiling
+from hazmap.version import __version__
+
+if TYPE_CHECKING:
+    import xarray
+
+STORE_NAME = "hazard.zarr"
+FORMAT, FORMAT_VERSION = "hazmap-store", 1
+ROOT_KEY = "zarr.json"
+STATUS_ATTRS = {
+    "long_name": "how far the map value can be trusted",
+    "flag_values": [int(status) for status in Status],
+    "flag_meanings": " ".join(status.word for status in Status),
+}
+_NODES = "curves|maps|status|site|lon|lat|vs30|imt|period_s|level|map|poe|years|progress(/done|/writer)?"
+# Every file that a store can hold, with the drafts that Zarr leaves when it is killed.
+OWN_KEY = re.compile(rf"(({_NODES})/)?(zarr|c(/\d+)*)(\.json|\.\w+\.partial)?")
+_LOADED_BYTES = 500e6
+
+
+class Store:
+    def __init__(self, backend: Any) -> None:
+        self._backend = backend
+
+    @functools.cached_property
+    def _root(self) -> Any:
+        return zarr.open_group(self._backend, mode="r" if self._backend.read_only else "r+", zarr_format=3)
+
+    @functools.cached_property
+    def _arrays(self) -> TileValues:
+        return TileValues(*(self._root[name] for name in TileValues._fields))
+
+    @functools.cached_property
+    def _done(self) -> Any:
+        return self._root["progress/done"]
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return dict(self._root.attrs)
+
+    @property
+    def tiling(self) -> Tiling:
+        status: Any = self._arrays.status
+        return Tiling(status.shape[:-2], status.chunks[:-2])
+
+    @classmethod
+    def create(cls, backend: Any, plan: Plan, files: list[str]) -> "Store":
+        """Fill a store that has a root and nothing else. The fingerprint comes last, and makes it count."""
+        root = zarr.open_group(backend, mode="a", zarr_format=3, use_consolidated=False)
+        coordinates = plan.layout.coordinates() | _axes(plan)
+        for name, (dims, values, attrs) in coordinates.items():
+            dtype: Any = str if values.dtype == object else values.dtype
+            chunks = tuple(min(size, 100_000) for size in values.shape)
+            layout: Any = {"shape": values.shape, "chunks": chunks, "dimension_names": dims}
+            root.create_array(name, dtype=dtype, attributes=attrs, **layout)[...] = values
+        for name, last, dtype, fill, attrs in (
+            ("curves", "level", "float32", np.nan, {"long_name": "rate of exceedance", "units": "year-1"}),
+            ("maps", "map", "float32", np.nan, {"long_name": "ground motion", "units": "g"}),
+            ("status", "map", "int8", int(Status.NOT_COMPUTED), STATUS_ATTRS),
+        ):
+            dims, inner = (
+                (*plan.layout.dims, "imt", last),
+                (len(plan.job.imts), len(coordinates[last].values)),
+            )
+            labels = [key for key, c in coordinates.items() if key not in dims and set(c.dims) <= set(dims)]
+            root.create_array(
+                name,
+                shape=plan.tiling.shape + inner,
+                chunks=plan.tiling.tile_shape + inner,
+                dtype=dtype,
+                fill_value=fill,
+                compressors=BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"),
+                dimension_names=dims,
+                attributes=attrs | {"coordinates": " ".join(labels)},
+            )
+        marks: Any = {"shape": (len(plan.tiling),), "chunks": (1,), "dimension_names": ("tile",)}
+        root.create_group("progress").create_array("done", dtype="uint64", compressors=None, **marks)
+        with warnings.catch_warnings(action="ignore"):  # that consolidation is not yet in Zarr's standard
+            root = zarr.consolidate_metadata(backend)
+        identity = {"fingerprint": plan.identity.fingerprint, "code": plan.identity.code}
+        root.update_attributes(root_attrs(files) | identity | {"title": plan.job.title})
+        return cls(backend)
+
+    def own(self, files: list[str]) -> None:
+        """Add to the list of the folder's files that are hazmap's."""
+        if new := [name for name in files if name not in self._root.attrs["files"]]:
+            self._root.update_attributes({"files": self._root.attrs["files"] + new})
+
+    def claim(self) -> str:
+        """A new token for writing tiles. It shuts out workers left from an earlier run, and stale copies."""
+        self._set_finished(False)
+        token = secrets.token_hex(16)
+        zarr.create_group(self._backend, path="progress/writer", attributes={"token": token}, overwrite=True)
+        return token
+
+    def check_claim(self, token: str) -> None:
+        try:
+            writer = zarr.open_group(self._backend, path="progress/writer", mode="r", zarr_format=3)
+            if writer.attrs["token"] == token:
+                return
+        except FileNotFoundError:
+            pass
+        raise HazmapError("the store was removed, or taken over by another run")
+
+    def write_tile(self, tile: int, values: TileValues, token: str) -> None:
+        self.check_claim(token)
+        region = self.tiling.region(tile)
+        for array, block in zip(self._arrays, values, strict=True):
+            array[region] = block
+        self._done[tile] = self._mark(tile, values)
+
+    def marked_tiles(self) -> dict[int, int]:
+        try:
+            marks = self._done[:]
+        except ValueError:  # a mark cut short by a power failure
+            marks = np.array([self._mark_or_zero(tile) for tile in range(len(self.tiling))])
+        return {int(tile): int(marks[tile]) for tile in np.flatnonzero(marks)}
+
+    def _mark_or_zero(self, tile: int) -> int:
+        try:
+            return int(self._done[tile])
+        except ValueError:
+            return 0
+
+    def is_whole(self, tile: int, mark: int) -> bool:
+        """Whether a tile's chunks still hold what they held when it was marked."""
+        try:
+            region = self.tiling.region(tile)
+            return mark == self._mark(tile, TileValues(*(array[region] for array in self._arrays)))
+        except (RuntimeError, ValueError, SystemError):  # how Blosc and Zarr meet a damaged chunk
+            return False
+
+    def _mark(self, tile: int, values: TileValues) -> int:
+        checksum = zlib.crc32(f"{self._root.attrs['fingerprint']} {tile}".encode())
+        for block in values:
+            checksum = zlib.crc32(np.ascontiguousarray(block).data, checksum)
+        return 1 << 32 | checksum
+
+    def finish(self) -> None:
+        self._set_finished(True)
+
+    def _set_finished(self, finished: bool) -> None:
+        if self._root.attrs["finished"] != finished:
+            self._root.update_attributes({"finished": finished})
+
+    def read(self, name: str, region: Region) -> np.ndarray:
+        return np.asarray(getattr(self._arrays, name)[region])
+
+    def bands(self) -> Iterator[slice]:
+        """Whole rows of tiles, which cover the sites a bounded piece at a time."""
+        size, step = self.tiling.shape[0], self.tiling.tile_shape[0]
+        return (slice(start, min(start + step, size)) for start in range(0, size, step))
+
+    def dataset(self) -> "xarray.Dataset":
+        """In memory if it is small, and otherwise read as it is used."""
+        import xarray  # slow to import, and the command line never needs it
+
+        dataset = xarray.open_dataset(self._backend, engine="zarr", chunks=None, zarr_format=3)
+        labels = [name for name in ("site", "imt", "map") if name in dataset.coords]
+        dataset = dataset.assign_coords({name: dataset[name].astype(object) for name in labels})
+        kept = ("title", "hazmap_version", "fingerprint")
+        dataset.attrs = {key: dataset.attrs[key] for key in kept}
+        return (dataset.load() if dataset.nbytes < _LOADED_BYTES else dataset).drop_encoding()
+
+
+def root_attrs(files: list[str]) -> dict[str, Any]:
+    """`files` are those of the run's folder that hazmap has written, or is about to."""
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "hazmap_version": __version__,
+        "finished": False,
+        "files": files,
+    }
+
+
+def _axes(plan: Plan) -> dict[str, Coordinate]:
+    job = plan.job
+
+    def axis(dim: str, values: list[Any], long_name: str, units: str | None = None) -> Coordinate:
+        attrs = {"long_name": long_name} | ({"units": units} if units else {})
+        return Coordinate((dim,), np.array(values, float if units else object), attrs)
+
+    return {
+        "imt": axis("imt", job.imts, "intensity measure"),
+        "period_s": axis("imt", [imt.period_s for imt in job.measures], "period, 0 for PGA", "s"),
+        "level": axis("level", job.levels, "ground motion", "g"),
+        "map": axis("map", job.maps, "probability of exceedance in a span of years"),
+        "poe": axis("map", [p.fraction for p in job.probabilities], "probability of exceedance", "1"),
+        "years": axis("map", [p.years for p in job.probabilities], "span of the probability", "year"),
+    }

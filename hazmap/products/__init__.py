@@ -1,0 +1,1 @@
+"""What a finished run is written out as: one module for each product."""

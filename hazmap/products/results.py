@@ -1,0 +1,93 @@
+"""A finished run, as products read it."""
+
+import functools
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from hazmap.config.job import Job
+from hazmap.measures import Imt, Probability, Status
+from hazmap.pipeline.sites import Layout
+from hazmap.pipeline.store import Store
+from hazmap.version import __version__
+
+_DTYPES = {"maps": np.dtype(np.float32), "status": np.dtype(np.int8)}
+
+
+class MapKey(NamedTuple):
+    imt: Imt
+    probability: Probability
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.imt.file_name}_{self.probability.file_name}"
+
+    @property
+    def name(self) -> str:
+        return f"{self.imt.name}, {self.probability.name} years"
+
+
+def map_keys(job: Job) -> list[MapKey]:
+    return [MapKey(imt, probability) for imt in job.measures for probability in job.probabilities]
+
+
+@dataclass
+class Results:
+    job: Job
+    layout: Layout
+    store: Store
+
+    def provenance(self) -> dict[str, str]:
+        """What every product says of where it came from."""
+        job = self.job
+        notes = {
+            "title": job.title,
+            "source": f"hazmap {__version__}",
+            "fingerprint": self.store.attrs["fingerprint"],
+            "only": ", ".join(job.only),
+            "limits": " ".join(job.model.limits),
+        }
+        return {key: value for key, value in notes.items() if value}
+
+    def layer(self, name: str, key: MapKey) -> np.ndarray:
+        """One map's `maps` or `status`, in the layout's shape, read from disk as it is used."""
+        dtype, shape = _DTYPES[name], self.layout.shape
+        offset = map_keys(self.job).index(key) * int(np.prod(shape)) * dtype.itemsize
+        return np.asarray(np.memmap(self._by_map[name], dtype, "r", offset, shape))
+
+    @functools.cached_property
+    def _by_map(self) -> dict[str, IO[bytes]]:
+        """The store keeps a tile's maps together. One pass regroups them by map, in scratch files."""
+        files: dict[str, IO[bytes]] = {}
+        rows, row_cells = self.layout.shape[0], int(np.prod(self.layout.shape[1:]))
+        for name, dtype in _DTYPES.items():
+            file = files[name] = tempfile.TemporaryFile()  # noqa: SIM115
+            for band in self.store.bands():
+                block = self.store.read(name, (band,))
+                for index, values in enumerate(block.reshape(-1, block.shape[-2] * block.shape[-1]).T):
+                    file.seek((index * rows + band.start) * row_cells * dtype.itemsize)
+                    file.write(values.tobytes())
+            file.flush()
+        return files
+
+    def flagged(self) -> tuple[int, Counter[Status]]:
+        """How many sites have any flagged map value, and how many have each flag."""
+        sites, by_flag = 0, Counter[Status]()
+        for status in self._status_by_site():
+            sites += int((status > Status.OK).any(axis=1).sum())
+            by_flag.update(
+                {flag: int((status == flag).any(axis=1).sum()) for flag in Status if flag > Status.OK}
+            )
+        return sites, +by_flag
+
+    def _status_by_site(self) -> Iterator[np.ndarray]:
+        for band in self.store.bands():
+            yield self.store.read("status", (band,)).reshape(-1, len(self.job.imts) * len(self.job.maps))
+
+    def close(self) -> None:
+        for file in vars(self).pop("_by_map", {}).values():
+            file.close()
