@@ -42,7 +42,8 @@ def write_grid(path: Path, cells: Cells, rates: Floats, notes: Mapping[str, obje
         np.array([f"{value:.10g}" for value in axis.round(7) + 0.0])
         for axis in (geo.wrap(cells.lon), cells.lat)
     )
-    a_values = (f"{a:.3f}" for a in np.log10(rates[rows, columns]).round(3) + 0.0)
+    # An a that rounded to 0 would look like another program's mark for an empty cell.
+    a_values = (f"{a:.3f}" if abs(a) >= 0.001 else f"{a:.1e}" for a in np.log10(rates[rows, columns]))
     write_table(
         path,
         ["lon", "lat", "a_cumulative"],

@@ -1,0 +1,16 @@
+import numpy as np
+import pytest
+
+from hazmap.seismicity.events import Events, in_time_order
+
+
+@pytest.fixture
+def make_events():
+    """Events from columns, any of which may be one value for all. `day` counts from 1970."""
+
+    def make(day=0.0, lon=0.0, lat=0.0, magnitude=5.0, depth_km=10.0, kind="Mw", rank=0):
+        numbers = (np.atleast_1d(np.asarray(c, dtype=float)) for c in (day, lon, lat, depth_km, magnitude))
+        day, *rest = np.broadcast_arrays(*numbers, kind, rank)
+        return in_time_order([Events(day * 86_400, *rest)])
+
+    return make
