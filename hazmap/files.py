@@ -17,6 +17,11 @@ _MARKS = (
 )
 
 
+def with_home(path: str | os.PathLike[str]) -> Path:
+    """A path with `~` expanded. One that names no user's home, such as `~old.csv`, stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def read_text(path: Path, limit_mb: int) -> str:
     """The text of a file in any common encoding, with every line ended by a line feed."""
     try:

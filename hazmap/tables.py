@@ -78,6 +78,7 @@ class Table:
         try:
             values = np.array(cells, dtype=float)
         except ValueError:
+            self._refuse_mixed_marks(cells, column)
             values = np.array([self._number(cell, row, column) for row, cell in enumerate(cells)])
         missing = np.isnan(values)
         if blank is None and missing.any():
@@ -87,9 +88,24 @@ class Table:
         return values if blank is None else np.where(missing, blank, values)
 
     def lon_lat(self, lon: str = "lon", lat: str = "lat") -> tuple[Floats, Floats]:
+        for column, way in ((lon, "w|west"), (lat, "s|south")):
+            index = self._index(column)
+            if index is not None and re.search(rf"(?<![a-z])(deg)?({way})\b", self.headings[index].lower()):
+                raise InputError(
+                    f"{self.path}:{self.header_line}: the heading '{self.headings[index]}' leaves the sign "
+                    f"in doubt. Make west and south negative, and call the column {column}"
+                )
         latitudes = self.numbers(lat, -360, 360)
         self.refuse(np.abs(latitudes) > 90, lat, "is outside -90 to 90. Are longitude and latitude swapped?")
         return self.numbers(lon, -360, 360), latitudes
+
+    def _refuse_mixed_marks(self, cells: list[str], column: str) -> None:
+        """Beside decimal points, the comma of 1,200 could as well set off thousands."""
+        if any(re.search(r"\.\d", cell) for cell in cells):
+            grouped = np.array([bool(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell)) for cell in cells])
+            self.refuse(
+                grouped, column, "has a comma where others have a decimal point. Write it with a point"
+            )
 
     def _number(self, cell: str, row: int, column: str) -> float:
         if cell.lower() in _BLANKS:
@@ -137,7 +153,9 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
 
 
 def _fit(row: list[str], width: int, delimiter: str, place: str) -> list[str]:
-    if "".join(row[width:]).strip() or delimiter == " ":
+    if len(row) < width and delimiter == " ":
+        raise InputError(f"{place}: {len(row)} values under {width} headings")
+    if "".join(row[width:]).strip():
         raise InputError(
             f"{place}: {len(row)} values under {width} headings. "
             f"A value that holds the separator {delimiter!r} needs quotation marks."

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from hazmap.errors import InputError
+from hazmap.files import with_home
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds the folder inside the package, and a checkout holds it beside it.
@@ -12,12 +13,15 @@ FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.p
 
 def find(name_or_path: str | os.PathLike[str], file_name: str) -> Path:
     """A file given by its path, by the folder that holds it as `file_name`, or by a bundled name."""
-    path = Path(name_or_path).expanduser()
+    path = with_home(name_or_path)
     bundled = {file.parent.name: file for file in sorted(FOLDER.glob(f"*/{file_name}"))}
-    if (path / file_name).is_file():
-        return path / file_name
-    if path.exists() and not path.is_dir():
-        return path
+    try:
+        if (path / file_name).is_file():
+            return path / file_name
+        if path.exists() and not path.is_dir():
+            return path
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if os.fspath(name_or_path) in bundled:
         return bundled[os.fspath(name_or_path)]
     raise InputError(

@@ -11,6 +11,7 @@ import pydantic
 
 from hazmap.config.yaml_reader import Place, PlacedDict, PlacedList, read_yaml
 from hazmap.errors import InputError, KeyPath, Problem, suggest
+from hazmap.files import with_home
 
 Schema = TypeVar("Schema", bound=pydantic.BaseModel)
 _ERRORS_SHOWN = 10
@@ -78,7 +79,7 @@ class Document:
             if not words:
                 node[key], node.places[key] = placed(value, place), place
                 return
-            if isinstance(node, dict) and node.get(key) is None:
+            if isinstance(node, PlacedDict) and node.get(key) is None:
                 node[key], node.places[key] = PlacedDict(), place
             if not isinstance(node[key], dict | list):
                 raise InputError(f"{place}: '{key}' holds one value, so it has no '{words[0]}'")
@@ -147,10 +148,15 @@ class Document:
 
 
 def resolve_path(text: str, place: Place) -> Path:
-    path = place.folder / Path(text).expanduser()
-    if "\\" in text and not path.exists():
-        path = place.folder / text.replace("\\", "/")
-    return path.resolve()
+    try:
+        path = place.folder / with_home(text)
+        if "\\" in text and not path.exists():
+            path = place.folder / text.replace("\\", "/")
+        path.is_file()  # raises for a name that is too long, or in a closed folder
+        return path.resolve()
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{place}: the path {text[:200]!r} cannot be used: {cause}") from None
 
 
 def _explain(error: Any) -> tuple[KeyPath, str]:

@@ -79,6 +79,10 @@ class Binned(_Recurrence):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         self.require_order("min_magnitude", "max_magnitude")
+        bins = (self.max_magnitude - self.min_magnitude) / self.step
+        if self.limits == "centres" and abs(bins - round(bins)) > 1e-6:
+            message = f"is no centre of the bins {self.step:g} wide that start at {self.min_magnitude:g}"
+            raise Problem(message, "max_magnitude")
         if self.edges[1] + min(self.magnitude_shifts) <= self.edges[0] + 1e-6:
             raise Problem("a shift takes max_magnitude down to min_magnitude", "magnitude_shifts")
         if self.balance_from_magnitude is not None:

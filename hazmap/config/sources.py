@@ -168,8 +168,9 @@ class RateGrid(EpicentralSource):
     @model_validator(mode="after")
     def _file_sets_rate(self) -> Self:
         for index, part in enumerate(self.recurrence):
-            if key := part.rate_key:
-                raise Problem("a grid takes its rates from its file", "recurrence", index, key)
+            for key in (*part.RATE_KEYS, "balance_from_magnitude"):
+                if getattr(part, key, None) is not None:
+                    raise Problem("a grid takes its rates from its file", "recurrence", index, key)
         return self
 
 

@@ -47,6 +47,7 @@ def read_yaml(path: Path) -> Any:
 
 
 def parse_yaml(text: str, origin: Place) -> Any:
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as in text copied from a web page
     events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     builder = _Builder(events, origin)
     try:
@@ -126,12 +127,13 @@ class _Builder:
     def mapping(self, depth: int) -> PlacedDict:
         entries = PlacedDict()
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            place = self.place(event.start_mark.line)
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.error(event, "a key must be a word or a number")
             key = event.value
             if key in entries:
                 raise self.error(event, f"'{key}' is given twice; the first is at {entries.places[key]}")
-            entries.places[key] = self.place(event.start_mark.line)
+            entries.places[key] = place
             entries[key] = self.value(next(self.events), depth)
         if "<<" in entries:
             merged = entries.pop("<<")

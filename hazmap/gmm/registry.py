@@ -66,6 +66,7 @@ def _weighted(weights: Mapping[str, float], *at: str) -> Weighted:
 
 def check_periods(relations: Iterable[Relation], imts: Sequence[Imt], vs30s: Iterable[float]) -> None:
     """Refuse a measure, by its position, that one of the relations does not cover."""
+    vs30s = set(vs30s)
     for relation in relations:
         for shortest, longest in sorted({relation.period_range_s(vs30) for vs30 in vs30s}):
             for index, imt in enumerate(imts):

@@ -7,7 +7,7 @@ import numpy as np
 
 from hazmap import geo
 from hazmap.arrays import Floats
-from hazmap.errors import InputError, Problem
+from hazmap.errors import InputError, Problem, warn
 from hazmap.tables import Table, read_table
 
 RATE_COLUMNS = ("rate", "a_cumulative", "a_per_bin")
@@ -35,8 +35,20 @@ def read_cells(path: Path, spacing_deg: float | None) -> Cells:
     if spacing_deg is not None:
         _check_spacing(table, geo.wrap(lon - lon[0]), lat - lat[0], spacing_deg)
     column = columns[0]
-    factors = table.numbers(column, 0, 1e6) if column == "rate" else 10 ** table.numbers(column, high=20)
-    return Cells(lon, lat, column, factors)
+    if unused := table.other_headings("lon", "lat", column):
+        warn(
+            f"{path}:{table.header_line}: not used: {', '.join(unused)}. "
+            "Every cell of a grid has the recurrence, depth and rake of its source."
+        )
+    if column == "rate":
+        return Cells(lon, lat, column, table.numbers(column, 0, 1e6))
+    a_values = table.numbers(column, high=20)
+    if (zeros := np.flatnonzero(a_values == 0)).size > 1:
+        warn(
+            f"{path}:{table.lines[zeros[0]]}: {column} is 0 in {zeros.size:,} cells. It is a logarithm, "
+            "so these cells do have earthquakes; leave out any that have none."
+        )
+    return Cells(lon, lat, column, 10**a_values)
 
 
 def _refuse_repeats(table: Table, lon: Floats, lat: Floats) -> None:

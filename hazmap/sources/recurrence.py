@@ -46,7 +46,7 @@ def magnitude_rates(parts: Sequence[Recurrence], moment_rate: float = math.nan) 
     magnitudes, index = np.unique(
         np.concatenate([b.magnitudes for b in branches]).round(9), return_inverse=True
     )
-    rates = np.bincount(index, np.concatenate([b.rates_per_year for b in branches]))
+    rates = np.bincount(index, np.concatenate([b.rates_per_year for b in branches])).astype(float)
     return MagnitudeRates(magnitudes[rates > 0], rates[rates > 0])
 
 

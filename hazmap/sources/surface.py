@@ -1,5 +1,6 @@
 """The surface of a fault or interface, and its mesh."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from hazmap.errors import Problem
 from hazmap.sources.lines import MAX_SEGMENT_KM, clean_line
 
 _MAX_TURN_DEG = 150.0
+_JOIN_TOLERANCE_KM = 1.0
 
 
 class Mesh(NamedTuple):
@@ -76,8 +78,7 @@ class Surface:
 
 def fault_surface(fault: Fault, traces: Mapping[str, Line]) -> Surface:
     """The lower edge is the trace moved square to its end-to-end direction, and to its right."""
-    points = [point for part in fault.trace for point in (traces[part] if isinstance(part, str) else [part])]
-    line = lower_line = _trace(points, "trace")[0]
+    line = lower_line = _trace(_joined(fault, traces), "trace")[0]
     height_km, dip = fault.bottom_km - fault.top_km, np.radians(fault.dip)
     upper = Edge(line, np.full(len(line), fault.top_km))
     if fault.dip < 90:
@@ -115,6 +116,21 @@ def interface_surface(interface: Interface) -> Surface:
     dip = round(float(np.degrees(np.arccos(min(plan_km2 / area_km2, 1.0)))), 3)
     length_km = (upper.length_km + lower.length_km) / 2
     return Surface(upper, lower, length_km, area_km2 / length_km, dip)
+
+
+def _joined(fault: Fault, traces: Mapping[str, Line]) -> Line:
+    """A part that is joined by its wrong end would add a second length of fault, and its moment."""
+    parts = [traces[part] if isinstance(part, str) else [part] for part in fault.trace]
+    for index, (before, after) in enumerate(itertools.pairwise(parts)):
+        if len(before) == len(after) == 1:
+            continue
+        ends = geo.unit_vectors(*np.array([before[-1], before[0], after[0], after[-1]]).T)
+        gaps_km = geo.distance_km(ends[:2, None], ends[None, 2:])
+        if gaps_km[0, 0] > gaps_km.min() + _JOIN_TOLERANCE_KM:
+            culprit = index + int(gaps_km.argmin() % 2)
+            message = f"'{fault.trace[culprit]}' is joined by its far end. Reverse its points, or the order"
+            raise Problem(message, "trace", culprit)
+    return [point for part in parts for point in part]
 
 
 def _trace(points: Line, key: str) -> tuple[Floats, Floats]:
