@@ -22,6 +22,11 @@ def _wedge(height: float, along: float) -> tuple[float, float, float]:
 
 
 @inline
+def _angle(east: Floats, north: Floats, a: int, b: int) -> float:
+    return math.atan2(east[a] * north[b] - north[a] * east[b], east[a] * east[b] + north[a] * north[b])
+
+
+@inline
 def _first_beyond(radii: Floats, distance: float) -> int:
     low, high = 0, len(radii)
     while low < high:
@@ -48,9 +53,16 @@ def ring_areas(
         sums[3],
         sums[4],
     )
+    run = 0  # where the present run of edges beyond the last circle began. All that it adds is its angle.
     for i in range(len(east) - 1):
         dx, dy = east[i + 1] - east[i], north[i + 1] - north[i]
-        length = math.hypot(dx, dy)
+        length = math.sqrt(dx * dx + dy * dy)
+        is_far = east[i] ** 2 + north[i] ** 2 > (radii[-1] + length) ** 2
+        if is_far and east[run] * east[i + 1] + north[run] * north[i + 1] > 0:
+            continue  # within a right angle of its start, so the run's angle is never ambiguous
+        if run < i:
+            angle_step[0] += _angle(east, north, run, i)
+        run = i + 1
         signed_height = (east[i] * dy - north[i] * dx) / (length + 1e-300)
         height, sign = abs(signed_height), math.copysign(1.0, signed_height)
         if height < 1e-12:
@@ -58,8 +70,8 @@ def ring_areas(
         start = (east[i] * dx + north[i] * dy) / length
         end = start + length
         a, b = _wedge(height, start), _wedge(height, end)
-        first = _first_beyond(radii, math.hypot(height, min(max(0.0, start), end)))
-        last = _first_beyond(radii, math.hypot(height, max(-start, end)))
+        first = _first_beyond(radii, math.sqrt(height**2 + min(max(0.0, start), end) ** 2))
+        last = _first_beyond(radii, math.sqrt(height**2 + max(-start, end) ** 2))
         angle_step[0] += sign * (b[0] - a[0])
         angle_step[first] -= sign * (b[0] - a[0])
         area_step[last] += sign * (b[1] - a[1])
@@ -73,6 +85,7 @@ def ring_areas(
             outside = b[0] - a[0] - (high[0] - low[0])
             crossing_area[k] += sign * (high[1] - low[1] + outside * radius**2 / 2)
             crossing_moment[k] += sign * (high[2] - low[2] + outside * radius**3 / 3)
+    angle_step[0] += _angle(east, north, run, len(east) - 1)
     count, angle, whole_area, whole_moment, inner_area, inner_moment = np.int64(0), 0.0, 0.0, 0.0, 0.0, 0.0
     for k in range(len(radii)):
         angle, whole_area = angle + angle_step[k], whole_area + area_step[k]

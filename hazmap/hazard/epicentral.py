@@ -11,7 +11,13 @@ import numpy as np
 from hazmap.arrays import Floats, Ints
 from hazmap.gmm.registry import RelationSet
 from hazmap.gmm.relation import Scenario
-from hazmap.hazard.epicentral_distances import add_epicentres, empty_list, epicentres_of, list_distances
+from hazmap.hazard.epicentral_distances import (
+    SPARE_BINS,
+    add_epicentres,
+    empty_list,
+    epicentres_of,
+    list_distances,
+)
 from hazmap.hazard.exceedance import add_by_zone
 from hazmap.hazard.nodes import fraction_bits, nodes_between
 from hazmap.hazard.settings import Settings
@@ -19,7 +25,6 @@ from hazmap.hazard.table_sums import Table, empty_histograms, empty_table, fill_
 from hazmap.sources.epicentral import EpicentralRuptures, Quake
 
 _BATCH = 4000  # distances that the direct path evaluates together
-_FINER_RINGS_BITS = 2  # the direct path cuts areas four times as finely
 _QUAKES_KEPT = 128
 
 
@@ -43,7 +48,8 @@ class EpicentralHazard:
             fraction_bits(settings.steps.distance_nodes),
             np.array(self.kind.breaks_km, float),
         )
-        nodes_km = nodes_between(0, relations.cutoff_km, self.bits - _FINER_RINGS_BITS * settings.direct)[1]
+        # A ring acts at its mean distance, so it may span two nodes. The direct path cuts four to a node.
+        nodes_km = nodes_between(0, relations.cutoff_km, self.bits + (-2 if settings.direct else 1))[1]
         radii_km = np.unique(np.minimum(np.append(nodes_km, self.breaks_km), relations.cutoff_km))
         self.epicentres = epicentres_of(ruptures, radii_km)
         self.caps = self.epicentres.caps
@@ -56,7 +62,7 @@ class EpicentralHazard:
         listed, nodes = empty_list(self.epicentres, caps), len(table.panels)
         scratch = (
             np.empty(len(listed.distance_km), np.int32),
-            np.zeros((nodes + 1, 2)),
+            np.zeros((nodes + SPARE_BINS, 2)),
             empty_histograms(nodes, 1, np.zeros(1, np.int64)),
         )
         add_epicentres(out, sites, self.epicentres, caps, self.breaks_km, self.bits, table, listed, *scratch)

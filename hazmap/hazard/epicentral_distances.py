@@ -10,12 +10,14 @@ from hazmap.arrays import Floats, Ints
 from hazmap.geo import EARTH_RADIUS_KM
 from hazmap.hazard.area_rings import ring_areas
 from hazmap.hazard.jit import kernel
-from hazmap.hazard.nodes import code_of, split
+from hazmap.hazard.nodes import code_of
 from hazmap.hazard.site_frame import Caps, Site, caps_around, in_cap, project, site_at
 from hazmap.hazard.table_sums import BLOCK, QUAD, Histograms, Table, add_curves
 from hazmap.sources.epicentral import EpicentralRuptures
 
 _CLUSTER = 32
+# What lies beyond the cutoff is dealt among this many unused bins. In one, each sum would wait for the last.
+SPARE_BINS = 8
 
 
 class Epicentres(NamedTuple):
@@ -116,7 +118,7 @@ def add_epicentres(
 ) -> None:
     """Each distance in `breaks_km` starts a new run of nodes, two further on, so that it stays sharp.
 
-    `bins` (nodes + 1, 2) is zero on entry and exit. Its last row takes what is beyond the cutoff.
+    `bins` (nodes + SPARE_BINS, 2) is zero on entry.
     """
     slot, cutoff_km, nodes = 0, epicentres.radii_km[-1], len(table.panels)
     for index in range(len(sites)):
@@ -125,23 +127,19 @@ def add_epicentres(
             continue
         distances = listed.distance_km[:count]
         for i in range(count):
-            codes[i] = code_of(distances[i])
+            spare = (nodes + i % SPARE_BINS) << bits
+            codes[i] = code_of(distances[i]) if distances[i] <= cutoff_km else spare
         for break_km in breaks_km:
             for i in range(count):
-                codes[i] += (2 << bits) * (distances[i] > break_km)
-        for i in range(count):
-            codes[i] = codes[i] if distances[i] <= cutoff_km else nodes << bits
-        for i in range(count):
-            node, fraction = split(codes[i], bits)
-            bins[np.uint64(node), 0] += listed.rate_per_year[i] * (1 - fraction)
-            bins[np.uint64(node), 1] += listed.rate_per_year[i] * fraction
+                codes[i] += (2 << bits) * (break_km < distances[i] <= cutoff_km)
+        _scatter(codes[:count], listed.rate_per_year, bits, bins)
         rates, touched, carried = histograms.rates[slot], histograms.touched[slot // QUAD], 0.0
         for node in range(nodes):
-            rate, carried = bins[node, 0] + carried, bins[node, 1]
+            onward = bins[node, 1] / (1 << bits)
+            rate, carried = bins[node, 0] - onward + carried, onward
             rates[node, 0] = rate
             touched[node] |= rate > 0
             bins[node, 0] = bins[node, 1] = 0.0
-        bins[nodes, 0] = bins[nodes, 1] = 0.0
         histograms.sites[slot] = index
         slot += 1
         if slot == BLOCK:
@@ -149,3 +147,12 @@ def add_epicentres(
             slot = 0
     if slot:
         add_curves(out, histograms, table)
+
+
+@kernel
+def _scatter(codes: Ints, rates: Floats, bits: int, bins: Floats) -> None:
+    """For each node: the rate from it to the next, and that rate times the low bits of its code."""
+    for i in range(len(codes)):
+        node, rate = np.uint64(codes[i] >> bits), rates[i]
+        total, moment = bins[node, 0], bins[node, 1]
+        bins[node, 0], bins[node, 1] = total + rate, moment + rate * (codes[i] & ((1 << bits) - 1))

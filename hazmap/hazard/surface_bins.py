@@ -19,7 +19,7 @@ from hazmap.hazard.surface_distances import Geometry, RuptureList, View, list_ba
 from hazmap.hazard.table_sums import BLOCK, QUAD, Histograms, Table, add_curves
 from hazmap.sources.floating import Shapes, place_weights
 
-NO_RELATIONS = -(2**40)
+NO_RELATIONS = -(2**30)
 
 
 class Axis(NamedTuple):
@@ -192,33 +192,28 @@ def _bin_strips(
 ) -> None:
     rrup_km = view.rrup_km[first:last]
     distances = view.rjb_km[first:last] if measure else rrup_km
-    before, after = neighbours[0], neighbours[1]
+    before, after, codes, count = neighbours[0], neighbours[1], neighbours[2], last - first
     _nearer_neighbours(distances, before, after)
+    _fill_codes(codes[:count], axis, measure, distances, rrup_km, geometry.cutoff_km)
     _, total, width = lanes.by_end.shape
-    for i in range(last - first):
-        offset = _offset(axis, measure, rrup_km[i])
-        if rrup_km[i] > geometry.cutoff_km or offset == NO_RELATIONS:
+    for i in range(count):
+        if codes[i] < 0:
             continue
-        node, fraction = split(code_of(distances[i]), axis.bits)
-        node += offset
+        node, fraction = split(codes[i], axis.bits)
         touched[np.uint64(node)] = touched[np.uint64(node + 1)] = True
         # This strip is the nearest of every rupture that holds it and lies within strips low to high.
         strip = first + i
         low = first + before[i] + 1 if before[i] >= 0 else 0
-        high = first + after[i] - 1 if after[i] < last - first else total - 1
+        high = first + after[i] - 1 if after[i] < count else total - 1
+        row = (strip if low == strip else total + strip) * width
+        if (low == strip and high == total - 1) or (high == strip and low == 0):
+            _add_row(rates, node, fraction, lanes, row, width)  # a rupture that fits on the surface fits here
+            continue
         room = np.uint64(high - low + 1)
         entry, stop = 0, lanes.fitting[room, 2]
         if low == strip or high == strip:
-            whole_lanes, entry = lanes.fitting[room, 0], lanes.fitting[room, 1]
-            if (high == total - 1) if low == strip else (low == 0):
-                whole_lanes, entry = width, stop  # a rupture that fits on the surface fits here
-            row = (strip if low == strip else total + strip) * width
-            near, far, zero = repeat(1 - fraction), repeat(fraction), repeat(0.0)
-            for lane in range(0, whole_lanes, LANES):
-                mask, at = load(lanes.masks, whole_lanes * width + lane), node * width + lane
-                added = multiply_add(load(lanes.by_end, row + lane), mask, zero)
-                store(rates, at, multiply_add(added, near, load(rates, at)))
-                store(rates, at + width, multiply_add(added, far, load(rates, at + width)))
+            _add_row(rates, node, fraction, lanes, row, lanes.fitting[room, 0])
+            entry = lanes.fitting[room, 1]
         for e in range(entry, stop):
             strips = lanes.entry_strips[np.uint64(e)]
             earliest, latest = max(low, strip - strips + 1), min(strip, high - strips + 1)
@@ -226,13 +221,37 @@ def _bin_strips(
                 weight = _place_weight_sum(
                     geometry.shapes.slip_sum, lanes.slip_sum_sum, strips, earliest, latest
                 )
-                _share(
-                    rates,
-                    node,
-                    fraction,
-                    lanes.entry_lane[np.uint64(e)],
-                    lanes.entry_scale[np.uint64(e)] * weight,
-                )
+                rate = lanes.entry_scale[np.uint64(e)] * weight
+                _share(rates, node, fraction, lanes.entry_lane[np.uint64(e)], rate)
+
+
+@kernel
+def _fill_codes(
+    codes: Ints, axis: Axis, measure: int, distances: Floats, rrup_km: Floats, cutoff_km: float
+) -> None:
+    """Each strip's place on the table's axis; negative where no relation takes this measure."""
+    for zone in range(len(axis.switches_km), -1, -1):
+        is_last = zone == len(axis.switches_km)
+        reach_km, shift = (
+            cutoff_km if is_last else axis.switches_km[zone],
+            axis.offsets[measure, zone] << axis.bits,
+        )
+        for i in range(len(codes)):
+            code = code_of(distances[i]) + shift
+            codes[i] = code if rrup_km[i] <= reach_km else -1 if is_last else codes[i]
+
+
+@inline
+def _add_row(rates: Floats, node: int, fraction: float, lanes: Lanes, row: int, first_lanes: int) -> None:
+    """Share the first lanes of a row of `by_end` between a node and the next."""
+    width, lane = lanes.by_end.shape[2], 0
+    near, far, zero = repeat(np.float32(1) - fraction), repeat(fraction), repeat(0.0)
+    while lane < first_lanes:
+        mask, at = load(lanes.masks, first_lanes * width + lane), node * width + lane
+        added = multiply_add(load(lanes.by_end, row + lane), mask, zero)
+        store(rates, at, multiply_add(added, near, load(rates, at)))
+        store(rates, at + width, multiply_add(added, far, load(rates, at + width)))
+        lane += LANES
 
 
 @inline

@@ -38,6 +38,7 @@ class View(NamedTuple):
 
     edges: Floats  # (4, rung): east and north of the upper edge, then of the lower
     corners: Floats  # (7, rung): east, north and depth of the band's top, then of its bottom; then zeros
+    rungs: Floats  # (2, rung)
     facets: Floats
     rrup_km: Floats
     rjb_km: Floats
@@ -53,7 +54,12 @@ class RuptureList(NamedTuple):
 
 def empty_view(mesh: Mesh) -> View:
     rungs, strips = mesh.upper.shape[1], len(mesh.strip_start) - 1
-    return View(*(np.zeros(shape) for shape in ((4, rungs), (7, rungs), rungs, strips, strips, (2, strips))))
+    return View(
+        *(
+            np.zeros(shape)
+            for shape in ((4, rungs), (7, rungs), (2, rungs), rungs, strips, strips, (2, strips))
+        )
+    )
 
 
 def empty_list(ruptures: SurfaceRuptures) -> RuptureList:
@@ -102,14 +108,17 @@ def measure_band(geometry: Geometry, band: int, first: int, last: int, view: Vie
         for strip in range(len(rjb)):
             rrup[strip] = math.sqrt(rjb[strip] * rjb[strip] + depth * depth)
         return
-    for row, fraction in ((0, top), (3, bottom)):
-        _between(edges[0], edges[2], fraction, c[row, : facets + 1])
-        _between(edges[1], edges[3], fraction, c[row + 1, : facets + 1])
-        _between(upper_depth, lower_depth, fraction, c[row + 2, : facets + 1])
-    _to_facets(c[0], c[1], c[2], c[3], c[4], c[5], view.facets[:facets])
+    xa, ya, za, xb, yb, zb = edges[0], edges[1], upper_depth, edges[2], edges[3], lower_depth
+    if band:
+        for row, fraction in ((0, top), (3, bottom)):
+            _between(xa, xb, fraction, c[row, : facets + 1])
+            _between(ya, yb, fraction, c[row + 1, : facets + 1])
+            _between(za, zb, fraction, c[row + 2, : facets + 1])
+        xa, ya, za, xb, yb, zb = c[0], c[1], c[2], c[3], c[4], c[5]
+    _to_facets(xa, ya, za, xb, yb, zb, view.rungs, view.facets[:facets])
     _nearest_facet(view.facets, strip_start, rrup)
     if geometry.needs_rjb:
-        _to_facets(c[0], c[1], c[6], c[3], c[4], c[6], view.facets[:facets])
+        _to_facets(xa, ya, c[6], xb, yb, c[6], view.rungs, view.facets[:facets])
         _nearest_facet(view.facets, strip_start, rjb)
 
 
@@ -206,21 +215,51 @@ def _to_segments(x: Floats, y: Floats, squares: Floats) -> None:
 
 @kernel
 def _to_facets(
-    xa: Floats, ya: Floats, za: Floats, xb: Floats, yb: Floats, zb: Floats, squares: Floats
+    xa: Floats, ya: Floats, za: Floats, xb: Floats, yb: Floats, zb: Floats, rungs: Floats, squares: Floats
 ) -> None:
-    """Squared distances from the origin. A facet is two triangles, since its corners need not be coplanar."""
-    for i in range(len(squares)):
+    """Squared distances from the origin, to the facets between edges a and b. `rungs` (2, n) is scratch.
+
+    A facet's nearest point is on one of its rungs, unless the distance falls inwards from both. Only
+    those few facets are measured in full, as two triangles, since their corners need not be coplanar.
+    """
+    count, rung_squares, down = len(squares), rungs[0], rungs[1]
+    for i in range(count + 1):
+        a, b = (xa[i], ya[i], za[i]), (xb[i], yb[i], zb[i])
+        down[i] = _nearest_fraction(a, b)
+        foot = _part_way(a, b, down[i])
+        rung_squares[i] = _dot(foot, foot)
+    for i in range(count):
         a, b = (xa[i], ya[i], za[i]), (xa[i + 1], ya[i + 1], za[i + 1])
         d, c = (xb[i], yb[i], zb[i]), (xb[i + 1], yb[i + 1], zb[i + 1])
-        rim = min(min(_to_segment(a, b), _to_segment(b, c)), min(_to_segment(d, c), _to_segment(a, d)))
-        squares[i] = min(min(rim, _to_segment(a, c)), min(_to_face(a, b, c), _to_face(a, c, d)))
+        falls_forward = _dot(_part_way(a, d, down[i]), _part_way(b, c, down[i])) < rung_squares[i]
+        falls_back = _dot(_part_way(b, c, down[i + 1]), _part_way(a, d, down[i + 1])) < rung_squares[i + 1]
+        least = min(rung_squares[i], rung_squares[i + 1])
+        squares[i] = -least if falls_forward & falls_back else least
+    i = 0
+    while i < count:  # as a `for`, LLVM would vectorise this and measure every facet in full
+        if squares[np.uint64(i)] < 0:
+            a, b = (xa[i], ya[i], za[i]), (xa[i + 1], ya[i + 1], za[i + 1])
+            d, c = (xb[i], yb[i], zb[i]), (xb[i + 1], yb[i + 1], zb[i + 1])
+            edges = min(-squares[i], _to_segment(a, b), _to_segment(d, c), _to_segment(a, c))
+            squares[i] = min(edges, _to_face(a, b, c), _to_face(a, c, d))
+        else:
+            i += 1
+
+
+@inline
+def _nearest_fraction(a: Vector, b: Vector) -> float:
+    step = _minus(b, a)
+    return min(max(-_dot(a, step) / (_dot(step, step) + 1e-30), 0.0), 1.0)
+
+
+@inline
+def _part_way(a: Vector, b: Vector, t: float) -> Vector:
+    return a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1]), a[2] + t * (b[2] - a[2])
 
 
 @inline
 def _to_segment(a: Vector, b: Vector) -> float:
-    step = _minus(b, a)
-    t = min(max(-_dot(a, step) / (_dot(step, step) + 1e-30), 0.0), 1.0)
-    foot = (a[0] + t * step[0], a[1] + t * step[1], a[2] + t * step[2])
+    foot = _part_way(a, b, _nearest_fraction(a, b))
     return _dot(foot, foot)
 
 

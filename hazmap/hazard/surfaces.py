@@ -23,6 +23,7 @@ class SurfaceKind(NamedTuple):
     rake: float
     depth_km: float
     one_distance: bool  # whether the rupture and Joyner-Boore distances are always equal
+    bits: int  # of the distance nodes
 
 
 class SurfaceTable(NamedTuple):
@@ -41,7 +42,10 @@ class SurfaceHazard:
         self.caps = self.geometry.caps
         depth_km = ruptures.depth_km if any(r.uses_depth for r in relations.relations) else 0.0
         one_distance = mesh.vertical and mesh.upper_depth_km[0] == 0 and len(shapes.band_top) == 1
-        self.kind = SurfaceKind(relations, ruptures.rake, depth_km, bool(one_distance))
+        # Floating ruptures fill every node at every magnitude, which is most of all the work. With half
+        # as many nodes, the table's error is still well below that of their spacing.
+        bits = fraction_bits(settings.steps.distance_nodes) + int(ruptures.places.max() > 1)
+        self.kind = SurfaceKind(relations, ruptures.rake, depth_km, bool(one_distance), bits)
         if not settings.direct:
             self.multiples, self.lanes = lanes_of(shapes, settings.steps.magnitude_step)
 
@@ -58,7 +62,7 @@ class SurfaceHazard:
         scratch = (
             empty_view(self.ruptures.mesh),
             empty_list(self.ruptures),
-            np.empty((2, strips), np.int64),
+            np.empty((3, strips), np.int64),
             empty_histograms(len(shared.table.panels), lanes, layers),
         )
         source = self.geometry, self.lanes, shared.axis, shared.table, self.near_field_km
@@ -86,7 +90,7 @@ class SurfaceHazard:
 
 
 def surface_table(kind: SurfaceKind, multiples: Ints, vs30: float, settings: Settings) -> SurfaceTable:
-    axis, parts = _axis(kind, fraction_bits(settings.steps.distance_nodes))
+    axis, parts = _axis(kind)
     nodes, columns = sum(len(nodes_km) for nodes_km, _ in parts), settings.columns
     table = empty_table(len(multiples), nodes, columns.width)
     for start in range(0, len(multiples), _LAYERS_AT_ONCE):
@@ -100,9 +104,9 @@ _LAYERS_AT_ONCE = 8
 _Parts = list[tuple[Floats, Weighted]]
 
 
-def _axis(kind: SurfaceKind, bits: int) -> tuple[Axis, _Parts]:
+def _axis(kind: SurfaceKind) -> tuple[Axis, _Parts]:
     """Each measure of distance in each zone has its own run of nodes, for the relations that use it."""
-    relations = kind.relations
+    relations, bits = kind.relations, kind.bits
     edges_km = [0.0, *relations.switches_km, relations.cutoff_km]
     offsets = np.full((2, len(relations.zones)), NO_RELATIONS)
     parts: _Parts = []
