@@ -1,5 +1,6 @@
 """One catalog's table to events, with a count of every row that is left out."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from hazmap.seismicity.times import read_times
 from hazmap.tables import Table, read_table
 
 _DEPTH_RANGE_KM = (-10.0, 800.0)
+_MAX_EVENT_TYPES = 50
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ def read_catalog(catalog: Catalog, select: Selection, rank: int = 0) -> tuple[Ev
     )
     year = events.year
     reasons = {
-        "not earthquakes": ~_earthquakes(table, catalog),
+        **_other_event_types(table, catalog),
         f"outside {select.first_year} to {select.last_year}": (
             (year < select.first_year) | (year > select.last_year)
         ),
@@ -84,8 +86,18 @@ def _magnitudes(table: Table, choices: list[MagnitudeColumn]) -> tuple[Floats, N
     return magnitudes, types
 
 
-def _earthquakes(table: Table, catalog: Catalog) -> Bools:
+def _other_event_types(table: Table, catalog: Catalog) -> dict[str, Bools]:
+    """The rows of each type that is not an earthquake. The summary names them, so a misspelling shows."""
     if catalog.columns.event_type is None:
-        return np.ones(len(table), dtype=bool)
-    accepted = {"", *(name.lower() for name in catalog.earthquake_types)}
-    return np.array([cell.lower() in accepted for cell in table.text(catalog.columns.event_type)])
+        return {}
+    types = np.array([_plain(cell) for cell in table.text(catalog.columns.event_type)])
+    others = sorted(set(types.tolist()) - {"", *map(_plain, catalog.earthquake_types)})
+    if len(others) > _MAX_EVENT_TYPES:
+        raise Problem(
+            f"holds {len(others):,} different values, so not types of event", "columns", "event_type"
+        )
+    return {f"of type '{name}'": types == name for name in others}
+
+
+def _plain(event_type: str) -> str:
+    return unicodedata.normalize("NFKC", event_type).strip(" .").lower()

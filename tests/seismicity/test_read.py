@@ -82,13 +82,13 @@ def test_every_dropped_row_is_counted_under_one_reason(read):
         "2005-01-01,0,0,,earthquake\n"
         "1990-01-01,0,0,,earthquake\n"
         "1990-01-01,0,0,3.9,earthquake\n"
-        "2004-12-31 23:59:59.9,0,0,4,Earthquake\n"
+        "2004-12-31 23:59:59.9,0,0,4,Earthquake.\n"
         "1898-01-01,0,0,7,\n",
         {"time": "t", "event_type": "what"},
         {**EVERYTHING, "first_year": 1898, "last_year": 2004, "min_magnitude": 4},
     )
     assert events.magnitude.tolist() == [4, 7]
-    reasons = ["not earthquakes", "outside 1898 to 2004", "without a magnitude", "below M 4"]
+    reasons = ["of type 'nuclear explosion'", "outside 1898 to 2004", "without a magnitude", "below M 4"]
     assert reading.dropped == dict.fromkeys(reasons, 1)
 
 
