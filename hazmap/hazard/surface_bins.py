@@ -206,7 +206,7 @@ def _bin_strips(
         low = first + before[i] + 1 if before[i] >= 0 else 0
         high = first + after[i] - 1 if after[i] < count else total - 1
         row = (strip if low == strip else total + strip) * width
-        if (low == strip and high == total - 1) or (high == strip and low == 0):
+        if (low == strip and high == total - 1) or (high == strip and low == 0 < strip):
             _add_row(rates, node, fraction, lanes, row, width)  # a rupture that fits on the surface fits here
             continue
         room = np.uint64(high - low + 1)
