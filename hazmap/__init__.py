@@ -14,9 +14,20 @@ if TYPE_CHECKING:
     from hazmap.commands.catalog import catalog
     from hazmap.commands.check import check
     from hazmap.commands.init import init
+    from hazmap.commands.open import open
     from hazmap.commands.run import run
 
-__all__ = ["HazmapError", "InputError", "InputWarning", "__version__", "catalog", "check", "init", "run"]
+__all__ = [
+    "HazmapError",
+    "InputError",
+    "InputWarning",
+    "__version__",
+    "catalog",
+    "check",
+    "init",
+    "open",
+    "run",
+]
 
 
 def __getattr__(name: str) -> Any:

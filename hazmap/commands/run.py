@@ -3,7 +3,7 @@
 import contextlib
 import os
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import zarr.storage
@@ -102,9 +102,9 @@ def run_to_folder(
         *dict.fromkeys(file.copy_name for file in plan.identity.inputs),
         RECORD_NAME,
     ]
-    with _storage_errors(folder, InputError, ""):
+    with folder.errors_as(InputError):
         holds_run(folder, plan, names, overwrite)  # a refusal leaves not even a lock behind
-    with _storage_errors(folder, HazmapError, f" {RESUME_HINT}"), locked(folder, progress):
+    with folder.errors_as(HazmapError, RESUME_HINT), locked(folder, progress):
         store, computed = _filled_store(plan, folder, names, where, overwrite, progress)
         with contextlib.closing(Results(plan.job, plan.layout, store)) as results:
             _export(plan, results, folder, names, progress)
@@ -145,15 +145,3 @@ def _export(plan: Plan, results: Results, folder: Folder, names: list[str], prog
         digests = {name: digest(folder, name) for name in names if name != RECORD_NAME}
         with folder.writing(RECORD_NAME) as draft:
             write_record(plan, progress.seconds, digests, draft)
-
-
-@contextlib.contextmanager
-def _storage_errors(folder: Folder, kind: type[HazmapError], hint: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        # Each object store's library has its own errors for a bad connection or missing credentials.
-        from_library = type(error).__module__.partition(".")[0] not in ("builtins", "hazmap")
-        if not isinstance(error, OSError) and not (folder.local is None and from_library):
-            raise
-        raise kind(f"{folder}: {getattr(error, 'strerror', None) or error}.{hint}") from None

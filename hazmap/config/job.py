@@ -1,19 +1,17 @@
 """The job: where to compute, what to report, and from which model."""
 
-import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from hazmap.arrays import Floats
 from hazmap.config.cluster import Slurm
+from hazmap.config.grid import Grid, Mask
 from hazmap.config.model import Model
-from hazmap.config.schema import InputFile, Latitude, Longitude, Name, Section, refuse_repeats
+from hazmap.config.schema import InputFile, Name, Section, refuse_repeats
 from hazmap.config.sources import StripLength
 from hazmap.errors import Problem
-from hazmap.geo import wrap
 from hazmap.measures import Imt, Probability
 
 VS30_RANGE = (100.0, 3000.0)
@@ -23,53 +21,15 @@ MAX_COLUMNS = 5000
 DEFAULT_LEVELS_G = [
     float(f"{level:.3g}")
     for level in np.exp(
-        np.interp(range(48), [0, 3, 11, 21, 44, 47], np.log([1e-4, 8e-4, 0.008, 0.07, 4.5, 10]))
+        np.interp(range(54), [0, 3, 11, 31, 50, 53], np.log([1e-4, 8e-4, 0.0085, 0.25, 4.1, 10]))
     )
 ]
-
-
-class Grid(Section):
-    """Nodes from the west and south edges up to, and including, the other two."""
-
-    west: Longitude
-    east: Longitude
-    south: Latitude
-    north: Latitude
-    spacing: Annotated[float, Field(ge=1e-6, le=90)]
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.north < self.south:
-            raise Problem(f"north ({self.north:g}) lies south of south ({self.south:g})", "north")
-        return self
-
-    @property
-    def span_deg(self) -> float:
-        span = round(self.east - self.west, 9)
-        return span if 0 <= span <= 360 else span % 360
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The numbers of rows and columns."""
-        rows, columns = (
-            math.floor(s / self.spacing + 1e-6) + 1 for s in (self.north - self.south, self.span_deg)
-        )
-        return rows, columns
-
-    @property
-    def lon(self) -> Floats:
-        """Rising without a jump, with the grid's middle in (-180, 180]."""
-        middle = -wrap(-round(self.west + self.span_deg / 2, 9))
-        return np.round(middle - self.span_deg / 2 + self.spacing * np.arange(self.shape[1]), 9) + 0.0
-
-    @property
-    def lat(self) -> Floats:
-        return np.round(self.south + self.spacing * np.arange(self.shape[0]), 9) + 0.0
 
 
 class Sites(Section):
     grid: Grid | None = None
     file: InputFile | None = None
+    mask: Mask | None = None
     vs30: Annotated[float, Field(ge=VS30_RANGE[0], le=VS30_RANGE[1])] = 760.0
     max_cells: Annotated[int, Field(ge=1)] = 20_000_000
 
@@ -78,6 +38,8 @@ class Sites(Section):
         self.allow_one_of("grid", "file")
         if not self.given("grid", "file"):
             raise Problem("give a grid or a file")
+        if self.mask and not self.grid:
+            raise Problem("applies only to a grid", "mask")
         return self
 
 

@@ -13,6 +13,7 @@ from hazmap.errors import InputError, Problem, suggest
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any]
 RECORD_FORMAT, RECORD_VERSION = "hazmap-run", 1
+_MAY_BE_PATHS = (("sites", "mask"), ("figures", "towns"))
 
 
 class LoadedJob(NamedTuple):
@@ -40,10 +41,11 @@ def load_job(
         document.set(key, parse_yaml(value, place) if isinstance(value, str) else value, place)
         _include_model(document)
     if sites is not None:
-        document.set("sites.grid", None, Place("--sites", Path.cwd()))
-        document.set("sites.file", os.fspath(sites), Place("--sites", Path.cwd()))
+        for key, value in (("grid", None), ("mask", None), ("file", os.fspath(sites))):
+            document.set(f"sites.{key}", value, Place("--sites", Path.cwd()))
     if only:
         document.set("only", [only] if isinstance(only, str) else list(only), Place("--only", Path.cwd()))
+    _expand_paths(document)
     valid = document.validate(Job)
     names = dict.fromkeys(name for s in valid.model.sources for name in (s.group, s.name) if name)
     with document.blame("only"):
@@ -67,6 +69,14 @@ def _document(job: JobLike) -> Document:
     if "sources" in document.tree and "model" not in document.tree:
         raise InputError(f"{document.origin}: this is a model. Give the job that names it under `model:`")
     return document
+
+
+def _expand_paths(document: Document) -> None:
+    """`mask: land.gpkg` is short for `mask: {file: land.gpkg}`."""
+    for section, key in _MAY_BE_PATHS:
+        parent = document.tree.get(section)
+        if isinstance(parent, PlacedDict) and isinstance(parent.get(key), str):
+            document.set(f"{section}.{key}", {"file": parent[key]}, parent.places[key])
 
 
 def _include_model(document: Document) -> None:

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hazmap.config import bundled
 from hazmap.config.document import Document, resolve_path
-from hazmap.config.job import Grid
+from hazmap.config.grid import Grid
 from hazmap.config.recurrence import BValue
 from hazmap.config.schema import (
     Depth,
@@ -255,6 +255,8 @@ class Recipe(Section):
 
     @model_validator(mode="after")
     def _cells_fit(self) -> Self:
+        if self.cells.crs is not None:
+            raise Problem("rate grids are in longitude and latitude, so they take no crs", "cells", "crs")
         rows, columns = self.cells.shape
         if rows * columns > MAX_CELLS:
             raise Problem(f"gives {rows * columns:,} cells, above the limit of {MAX_CELLS:,}", "cells")

@@ -52,7 +52,8 @@ class Calculator:
 
     def tables(self, vs30: float) -> "_Tables":
         with self._lock:
-            self._tables[vs30] = self._tables.pop(vs30, None) or _Tables(self.sources, vs30, self.settings)
+            known = self._tables.pop(vs30, None)
+            self._tables[vs30] = known or _Tables(self.sources, vs30, self.settings)
             if len(self._tables) > _SITE_CLASSES_KEPT:
                 del self._tables[next(iter(self._tables))]
             return self._tables[vs30]

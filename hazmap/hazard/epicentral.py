@@ -97,7 +97,8 @@ def _add_quake(
     vs30: float,
     settings: Settings,
 ) -> None:
-    strikes = settings.steps.strikes if quake.length_km else 1
+    # A longer line sweeps more ground between two strikes, so it takes that many for each 75 km.
+    strikes = settings.steps.strikes * math.ceil(quake.length_km / 75) or 1
     angles = (np.arange(strikes) + 0.5) * np.pi / 2 / strikes  # one quadrant stands for all four
 
     def rjb_km(distance_km: Floats) -> Floats:

@@ -41,7 +41,12 @@ def is_cached() -> bool:
 
 # Kernels allocate nothing, so they need no reference counts. Counting references to the arrays that
 # threads share would make the threads fight over cache lines. The fastmath flags never reorder a sum.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz", "nnan"}, "_nrt": False}
+_OPTIONS: Any = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz", "nnan"},
+    "_nrt": False,
+}
 
 
 def kernel(function: Function) -> Function:

@@ -16,6 +16,8 @@ def map_values(curves: Floats, levels: ArrayLike, rates_per_year: ArrayLike) -> 
     flat = np.require(curves, np.float32, ["C", "W"]).reshape(-1, len(levels))
     values, status = np.empty((len(flat), len(rates)), np.float32), np.empty((len(flat), len(rates)), np.int8)
     _interpolate(flat, levels, np.log(levels), rates, values, status)
+    absent = np.isnan(flat[:, 0])
+    values[absent], status[absent] = np.nan, Status.NOT_COMPUTED
     shape = (*curves.shape[:-1], len(rates))
     return values.reshape(shape), status.reshape(shape)
 

@@ -11,7 +11,7 @@ from hazmap.hazard.exceedance import Columns, add_by_zone, add_exceedance
 from hazmap.hazard.nodes import fraction_bits, nodes_between
 from hazmap.hazard.settings import Settings
 from hazmap.hazard.surface_bins import NO_RELATIONS, Axis, add_surface, lanes_of
-from hazmap.hazard.surface_distances import empty_list, empty_view, geometry_of, list_ruptures
+from hazmap.hazard.surface_distances import RuptureList, empty_list, empty_view, geometry_of, list_ruptures
 from hazmap.hazard.table_sums import Table, empty_histograms, empty_table, fill_layer
 from hazmap.sources.floating import SurfaceRuptures
 
@@ -82,7 +82,7 @@ class SurfaceHazard:
             while band < len(shapes.band_top):
                 count, band = list_ruptures(tuple(sites[index]), self.geometry, band, view, listed)
                 kept = np.flatnonzero(listed.rjb_km[:count] < within_km)
-                shape, rrup_km, rjb_km, rates = (values[kept] for values in listed)
+                shape, rrup_km, rjb_km, rates = RuptureList._make(values[kept] for values in listed)
                 fixed = ruptures.depth_km, ruptures.rake, ruptures.surface.dip, vs30
                 scenario = Scenario(shapes.magnitude[shape], rrup_km, rjb_km, *fixed)
                 rows = np.full(len(kept), index)

@@ -11,7 +11,7 @@ from typing import Any
 import fsspec
 import zarr.storage
 
-from hazmap.errors import InputError
+from hazmap.errors import HazmapError, InputError
 from hazmap.files import atomically
 
 
@@ -77,6 +77,17 @@ class Folder:
         with tempfile.TemporaryDirectory() as scratch:
             yield (draft := Path(scratch, "draft" + Path(name).suffix))
             self.fs.put_file(str(draft), self.path(name))
+
+    @contextmanager
+    def errors_as(self, kind: type[HazmapError], hint: str = "") -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            # Each object store's library has its own errors for a bad connection or missing credentials.
+            from_library = type(error).__module__.partition(".")[0] not in ("builtins", "hazmap")
+            if not isinstance(error, OSError) and not (self.local is None and from_library):
+                raise
+            raise kind(f"{self}: {getattr(error, 'strerror', None) or error}. {hint}".strip()) from None
 
     def zarr_store(self, name: str, read_only: bool = False) -> Any:
         if self.local is not None:

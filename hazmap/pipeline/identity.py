@@ -6,11 +6,14 @@ import json
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hazmap.config.job import Job
 from hazmap.errors import InputError
 from hazmap.files import code_digest, sha256
+
+if TYPE_CHECKING:
+    from hazmap.pipeline.mask import Polygons
 
 # Where a run is computed, and how large it may be, change none of its results.
 _NOT_RESULTS: Any = {"cluster": True, "sites": {"max_cells"}}
@@ -19,6 +22,7 @@ _NOT_RESULTS: Any = {"cluster": True, "sites": {"max_cells"}}
 class InputFile(NamedTuple):
     path: Path
     sha256: str
+    content: bytes | None = None  # what to keep, where the file itself would not do
 
     @property
     def copy_name(self) -> str:
@@ -39,11 +43,11 @@ class Identity(NamedTuple):
 @functools.cache
 def results_code() -> str:
     """A digest of all of hazmap's code that can change a number in the store."""
-    pipeline = ("pipeline/sites.py", "pipeline/tiles.py", "pipeline/plan.py")
+    pipeline = (f"pipeline/{name}.py" for name in ("sites", "grid", "mask", "tiles", "plan"))
     return code_digest("config", "sources", "gmm", "hazard", "geo.py", "measures.py", "tables.py", *pipeline)
 
 
-def identity_of(job: Job) -> Identity:
+def identity_of(job: Job, mask: "Polygons | None") -> Identity:
     inputs: dict[Path, InputFile] = {}
 
     def copy_name(path: Path) -> str:
@@ -56,6 +60,10 @@ def identity_of(job: Job) -> Identity:
 
     tree = job.model_dump(exclude=_NOT_RESULTS)
     tree["truncation"] = "none" if job.truncation is None else job.truncation
+    if mask is not None and job.sites.mask is not None:
+        path, content = job.sites.mask.file.with_suffix(".geojson"), mask.as_geojson()
+        inputs[path] = InputFile(path, hashlib.sha256(content).hexdigest(), content)
+        tree["sites"]["mask"] = {"file": path, "crs": mask.crs.to_string()}
     return Identity(_plain(tree, copy_name), list(inputs.values()), results_code())
 
 

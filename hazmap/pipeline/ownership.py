@@ -8,7 +8,7 @@ import hashlib
 import json
 import shutil
 from collections.abc import Iterable
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from hazmap.errors import InputError, warn
@@ -47,13 +47,13 @@ def holds_run(folder: Folder, plan: Plan, names: list[str], overwrite: bool) -> 
         if attrs["code"] != plan.identity.code:
             changed = f"it was computed by other code (hazmap {attrs['hazmap_version']})"
         raise InputError(
-            f"{folder} holds a different run: {changed}. Choose another folder, or replace it with --overwrite"
+            f"{folder} holds a different run: {changed}. Use another folder, or replace it with --overwrite"
         )
     owned = set(attrs.get("files", ())) - (set() if same else _edited(folder, names))
     for name in names:
         if name not in owned and folder.exists(name):
             raise InputError(
-                f"{folder}/{name} is in the way, and is not as hazmap wrote it. Move it, or choose another folder"
+                f"{folder}/{name} is in the way, and is not as hazmap left it. Move it, or use another folder"
             )
     return same
 
@@ -69,7 +69,7 @@ def start_afresh(folder: Folder, plan: Plan, names: list[str]) -> Store:
             json.dumps({"zarr_format": 3, "node_type": "group", "attributes": root_attrs(earlier)})
         )
     for name in sorted(earlier, key=lambda name: name != RECORD_NAME):
-        folder.remove(str(draft_of(PurePosixPath(name))))
+        folder.remove(draft_of(Path(name)).as_posix())
         folder.remove(name)
     for key in folder.files_under(STORE_NAME):
         if key != ROOT_KEY and OWN_KEY.fullmatch(key):
@@ -82,7 +82,10 @@ def copy_inputs(folder: Folder, plan: Plan) -> None:
     for file in plan.identity.inputs:
         if not folder.exists(file.copy_name):
             with folder.writing(file.copy_name) as draft:
-                shutil.copyfile(file.path, draft)
+                if file.content is None:
+                    shutil.copyfile(file.path, draft)
+                else:
+                    draft.write_bytes(file.content)
                 if sha256(draft) != file.sha256:
                     raise InputError(f"{file.path}: changed while the run was starting. Run it again")
 

@@ -13,6 +13,7 @@ from hazmap.errors import Problem
 from hazmap.gmm.registry import RelationSet, check_periods, relation_set
 from hazmap.hazard.calculator import Calculator
 from hazmap.hazard.settings import settings_of
+from hazmap.pipeline.grid import SiteGrid
 from hazmap.pipeline.identity import Identity, identity_of
 from hazmap.pipeline.sites import Layout, layout_of
 from hazmap.pipeline.tiles import TileWork, Tiling, tiling_of
@@ -58,8 +59,17 @@ def make_plan(loaded: LoadedJob) -> Plan:
     with document.blame("sites"):
         if job.sites.grid is not None:
             _refuse_too_many(job, math.prod(job.sites.grid.shape), "grid", "spacing")
-        identity, layout = identity_of(job), layout_of(job.sites)
+    with document.blame("sites", "grid"):
+        layout, polygons = layout_of(job.sites), None
+    with document.blame("sites"):
         _refuse_too_many(job, math.prod(layout.shape), "file")
+    if isinstance(layout, SiteGrid) and job.sites.mask is not None:
+        from hazmap.pipeline.mask import read_polygons  # geopandas is slow to import
+
+        with document.blame("sites", "mask"):
+            polygons = read_polygons(job.sites.mask)
+            layout = layout.masked(polygons.tester())
+    identity = identity_of(job, polygons)
     sets = {}
     for name, config in job.model.ground_motion.items():
         with document.blame("model", "ground_motion", name):

@@ -2,33 +2,20 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from hazmap import geo
-from hazmap.arrays import Floats, Ints
+from hazmap.arrays import Bools, Floats, Ints
 from hazmap.config.job import VS30_RANGE, Sites
 from hazmap.errors import suggest, warn
+from hazmap.pipeline.coordinates import LATITUDE, LONGITUDE, VS30, Coordinate, Places
+from hazmap.pipeline.grid import SiteGrid, site_grid
 from hazmap.tables import read_table
 
 _COLUMNS = ("name", "lon", "lat", "vs30")
 # Part of the format of a sites file, although none of the relations reads them.
 _UNUSED_COLUMNS = ("vs30_measured", "z1pt0_km", "z2pt5_km")
-_LONGITUDE = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
-_LATITUDE = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
-_VS30 = {"long_name": "time-averaged shear-wave velocity of the top 30 m", "units": "m s-1"}
-
-
-class Coordinate(NamedTuple):
-    dims: tuple[str, ...]
-    values: np.ndarray
-    attrs: dict[str, Any]
-
-
-class Places(NamedTuple):
-    points: Floats  # (site, 3) unit vectors
-    vs30: Floats
 
 
 @dataclass(frozen=True)
@@ -48,40 +35,15 @@ class SiteList:
     def places(self, indices: tuple[Ints, ...]) -> Places:
         return Places(geo.unit_vectors(self.lon[indices], self.lat[indices]), self.vs30[indices])
 
+    def is_wanted(self, indices: tuple[Ints, ...]) -> Bools:
+        return np.ones(indices[0].shape, bool)
+
     def coordinates(self) -> dict[str, Coordinate]:
         return {
             "site": Coordinate(self.dims, np.array(self.names, object), {"long_name": "name of the site"}),
-            "lon": Coordinate(self.dims, self.lon, _LONGITUDE),
-            "lat": Coordinate(self.dims, self.lat, _LATITUDE),
-            "vs30": Coordinate(self.dims, self.vs30, _VS30),
-        }
-
-
-@dataclass(frozen=True)
-class SiteGrid:
-    """Rows run from south to north."""
-
-    x: Floats
-    y: Floats
-    spacing: float
-    vs30: float
-
-    dims = ("lat", "lon")
-    noun = "cell"
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return len(self.y), len(self.x)
-
-    def places(self, indices: tuple[Ints, ...]) -> Places:
-        rows, columns = indices
-        return Places(geo.unit_vectors(self.x[columns], self.y[rows]), np.full(len(rows), self.vs30))
-
-    def coordinates(self) -> dict[str, Coordinate]:
-        return {
-            "lat": Coordinate(("lat",), self.y, _LATITUDE | {"axis": "Y"}),
-            "lon": Coordinate(("lon",), self.x, _LONGITUDE | {"axis": "X"}),
-            "vs30": Coordinate((), np.array(self.vs30), _VS30),
+            "lon": Coordinate(self.dims, self.lon, LONGITUDE),
+            "lat": Coordinate(self.dims, self.lat, LATITUDE),
+            "vs30": Coordinate(self.dims, self.vs30, VS30),
         }
 
 
@@ -89,8 +51,9 @@ Layout = SiteList | SiteGrid
 
 
 def layout_of(sites: Sites) -> Layout:
+    """Without any mask."""
     if sites.grid is not None:
-        return SiteGrid(sites.grid.lon, sites.grid.lat, sites.grid.spacing, sites.vs30)
+        return site_grid(sites.grid, sites.vs30)
     assert sites.file is not None
     return read_sites(sites.file, sites.vs30)
 

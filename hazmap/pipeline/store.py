@@ -17,8 +17,8 @@ from zarr.codecs import BloscCodec
 
 from hazmap.errors import HazmapError
 from hazmap.measures import Status
+from hazmap.pipeline.coordinates import Coordinate
 from hazmap.pipeline.plan import Plan
-from hazmap.pipeline.sites import Coordinate
 from hazmap.pipeline.tiles import Region, TileValues, Tiling
 from hazmap.version import __version__
 
@@ -28,12 +28,14 @@ if TYPE_CHECKING:
 STORE_NAME = "hazard.zarr"
 FORMAT, FORMAT_VERSION = "hazmap-store", 1
 ROOT_KEY = "zarr.json"
-STATUS_ATTRS = {
+STATUS_ATTRS: dict[str, Any] = {
     "long_name": "how far the map value can be trusted",
     "flag_values": [int(status) for status in Status],
     "flag_meanings": " ".join(status.word for status in Status),
 }
-_NODES = "curves|maps|status|site|lon|lat|vs30|imt|period_s|level|map|poe|years|progress(/done|/writer)?"
+_NODES = (
+    "curves|maps|status|site|lon|lat|x|y|crs|vs30|imt|period_s|level|map|poe|years|progress(/done|/writer)?"
+)
 # Every file that a store can hold, with the drafts that Zarr leaves when it is killed.
 OWN_KEY = re.compile(rf"(({_NODES})/)?(zarr|c(/\d+)*)(\.json|\.\w+\.partial)?")
 _LOADED_BYTES = 500e6
@@ -69,11 +71,12 @@ class Store:
         """Fill a store that has a root and nothing else. The fingerprint comes last, and makes it count."""
         root = zarr.open_group(backend, mode="a", zarr_format=3, use_consolidated=False)
         coordinates = plan.layout.coordinates() | _axes(plan)
-        for name, (dims, values, attrs) in coordinates.items():
+        for name, coordinate in coordinates.items():
+            dims, values, attrs = coordinate
             dtype: Any = str if values.dtype == object else values.dtype
-            chunks = tuple(min(size, 100_000) for size in values.shape)
-            layout: Any = {"shape": values.shape, "chunks": chunks, "dimension_names": dims}
-            root.create_array(name, dtype=dtype, attributes=attrs, **layout)[...] = values
+            layout: Any = {"shape": values.shape, "chunks": coordinate.chunks, "dimension_names": dims}
+            coordinate.copy_to(root.create_array(name, dtype=dtype, attributes=attrs, **layout))
+        mapping = {"grid_mapping": "crs"} if "crs" in coordinates else {}
         for name, last, dtype, fill, attrs in (
             ("curves", "level", "float32", np.nan, {"long_name": "rate of exceedance", "units": "year-1"}),
             ("maps", "map", "float32", np.nan, {"long_name": "ground motion", "units": "g"}),
@@ -92,7 +95,7 @@ class Store:
                 fill_value=fill,
                 compressors=BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"),
                 dimension_names=dims,
-                attributes=attrs | {"coordinates": " ".join(labels)},
+                attributes=attrs | mapping | {"coordinates": " ".join(labels)},
             )
         marks: Any = {"shape": (len(plan.tiling),), "chunks": (1,), "dimension_names": ("tile",)}
         root.create_group("progress").create_array("done", dtype="uint64", compressors=None, **marks)
@@ -147,7 +150,7 @@ class Store:
         """Whether a tile's chunks still hold what they held when it was marked."""
         try:
             region = self.tiling.region(tile)
-            return mark == self._mark(tile, TileValues(*(array[region] for array in self._arrays)))
+            return mark == self._mark(tile, TileValues._make(array[region] for array in self._arrays))
         except (RuntimeError, ValueError, SystemError):  # how Blosc and Zarr meet a damaged chunk
             return False
 

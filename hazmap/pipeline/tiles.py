@@ -74,11 +74,18 @@ class TileWork:
     map_rates_per_year: list[float]
 
     def compute(self, tile: int) -> TileValues:
-        indices = np.mgrid[self.tiling.region(tile)]
-        curves = self.calculator.curves(*self.layout.places(tuple(index.ravel() for index in indices)))
-        if not np.isfinite(curves.max()):
+        indices = tuple(np.mgrid[self.tiling.region(tile)])
+        wanted = self.layout.is_wanted(indices)
+        curves = self.calculator.curves(*self.layout.places(tuple(index[wanted] for index in indices)))
+        if not np.isfinite(curves.max(initial=0)):
             raise HazmapError(f"tile {tile} has a rate that is not finite. Are the model's rates as meant?")
-        curves = curves.reshape(*indices.shape[1:], *curves.shape[1:])
+        if wanted.all():
+            return self.with_maps(curves.reshape(*wanted.shape, *curves.shape[1:]))
+        spread = np.full((*wanted.shape, *curves.shape[1:]), np.nan, np.float32)
+        spread[wanted] = curves
+        return self.with_maps(spread)
+
+    def with_maps(self, curves: Floats) -> TileValues:
         return TileValues(curves, *map_values(curves, self.levels_g, self.map_rates_per_year))
 
     def costly_first(self, tiles: list[int]) -> list[int]:

@@ -44,7 +44,7 @@ _orders_lock = threading.Lock()
 def fulfil(pickled_order: bytes, token: str, tile: int) -> tuple[Any, ...] | None:
     """Compute a tile, and store it or else return it. The process keeps the order, and so its tables."""
     with _orders_lock:
-        order = _orders[token] = _orders.pop(token, None) or pickle.loads(pickled_order)
+        order = _orders[token] = _orders.pop(token) if token in _orders else pickle.loads(pickled_order)
         if len(_orders) > _ORDERS_KEPT:
             del _orders[next(iter(_orders))]
     values = order.work.compute(tile)

@@ -7,7 +7,7 @@ import rasterio.io
 import rasterio.transform
 
 from hazmap.measures import FLAG_MEANINGS
-from hazmap.pipeline.sites import SiteGrid
+from hazmap.pipeline.grid import SiteGrid
 from hazmap.products.results import MapKey, Results
 
 
@@ -36,7 +36,7 @@ def write_raster(
         "count": 1,
         "dtype": "float32",
         "nodata": np.nan,
-        "crs": "EPSG:4326",
+        "crs": grid.crs_text,
         "transform": rasterio.transform.Affine(
             grid.spacing, 0, grid.x[0] - half, 0, -grid.spacing, grid.y[-1] + half
         ),

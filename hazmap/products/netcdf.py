@@ -7,9 +7,8 @@ from typing import Any
 
 import netCDF4
 import numpy as np
-import pyproj
 
-from hazmap.pipeline.sites import SiteGrid
+from hazmap.pipeline.grid import SiteGrid
 from hazmap.pipeline.store import STATUS_ATTRS
 from hazmap.products.results import MapKey, Results, map_keys
 
@@ -37,15 +36,14 @@ def _fill(file: Any, results: Results) -> None:
     file.setncatts({"Conventions": "CF-1.8", "history": f"Computed by {provenance['source']}", **provenance})
     for dim, size in zip(grid.dims, grid.shape, strict=True):
         file.createDimension(dim, size)
-    for name, (dims, values, attrs) in grid.coordinates().items():
-        variable = file.createVariable(name, "f8", dims)
-        variable.setncatts(attrs)
-        variable[...] = values
-    file.createVariable("crs", "i4").setncatts(pyproj.CRS("EPSG:4326").to_cf())
+    for name, coordinate in grid.coordinates().items():
+        variable = file.createVariable(name, coordinate.values.dtype, coordinate.dims)
+        variable.setncatts(coordinate.attrs)
+        coordinate.copy_to(variable)
     # A cache for each variable would keep every map in memory until the file closes.
     storage = {"chunksizes": [min(size, _CHUNK_CELLS) for size in grid.shape], "chunk_cache": 1}
     storage |= {"compression": "zlib", "complevel": 1}
-    common = {"grid_mapping": "crs", "coordinates": "vs30"}
+    common = {"grid_mapping": "crs", "coordinates": "lat lon vs30" if grid.crs else "vs30"}
     flags = STATUS_ATTRS | {"flag_values": np.array(STATUS_ATTRS["flag_values"], np.int8)}
     for key in map_keys(results.job):
         name = variable_name(key)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hazmap import geo
 from hazmap.config.job import Job
-from hazmap.pipeline.sites import SiteGrid
+from hazmap.pipeline.grid import SiteGrid
 from hazmap.products.results import MapKey, Results
 
 _USUAL_IMTS, _USUAL_MAPS = ("PGA", "SA(0.2)", "SA(1.0)"), ("2% in 50", "10% in 50")

@@ -1,6 +1,8 @@
 """A finished run, as products read it."""
 
+import contextlib
 import functools
+import os
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
@@ -10,12 +12,14 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from hazmap.config.job import Job
+from hazmap.config.load import LoadedJob, load_job
 from hazmap.measures import Imt, Probability, Status
-from hazmap.pipeline.sites import Layout
+from hazmap.pipeline.finished import finished_store, local_record, run_folder
+from hazmap.pipeline.sites import Layout, layout_of
 from hazmap.pipeline.store import Store
 from hazmap.version import __version__
 
-_DTYPES = {"maps": np.dtype(np.float32), "status": np.dtype(np.int8)}
+_DTYPES: dict[str, np.dtype] = {"maps": np.dtype(np.float32), "status": np.dtype(np.int8)}
 
 
 class MapKey(NamedTuple):
@@ -91,3 +95,15 @@ class Results:
     def close(self) -> None:
         for file in vars(self).pop("_by_map", {}).values():
             file.close()
+
+
+@contextlib.contextmanager
+def opened(run: str | os.PathLike[str]) -> Iterator[tuple[Results, LoadedJob]]:
+    """A finished run, and its job as it was then."""
+    folder = run_folder(run)
+    store = finished_store(folder)
+    record, scratch = local_record(folder)
+    with scratch or contextlib.nullcontext():
+        loaded = load_job(record)
+        with contextlib.closing(Results(loaded.job, layout_of(loaded.job.sites), store)) as results:
+            yield results, loaded

@@ -25,7 +25,7 @@ def summary(results: Results, folder: str, names: Sequence[str], computed: int, 
     """`computed` is how many sites this run computed; the rest it found in the store."""
     job, noun = results.job, results.layout.noun
     cells = sum(map(results.store.tiling.cells, range(len(results.store.tiling))))
-    size = f"{counted(cells, noun)}, {counted(len(job.imts), 'measure')}, {counted(len(job.maps), 'map')} of each"
+    size = f"{counted(cells, noun)}, {counted(len(job.imts) * len(job.maps), 'map')}"
     lines = [f"{job.title}: {size}, in {seconds:.1f} s."]
     if job.only:
         lines.append(f"Sources: only {', '.join(job.only)}.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from hazmap import geo
 from hazmap.arrays import Bools, Floats, Ints
-from hazmap.config.job import Grid
+from hazmap.config.grid import Grid
 
 # An epicentre on the edge between two cells goes east or north, however its longitude was written.
 _HALF_CELL = 0.5 + 1e-7
@@ -20,7 +20,7 @@ class Cells:
 
     @classmethod
     def of(cls, grid: Grid) -> "Cells":
-        return cls(grid.lon[: round(360 / grid.spacing)], grid.lat, grid.spacing)
+        return cls(grid.x[: round(360 / grid.spacing)], grid.y, grid.spacing)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 import pytest
 
-from hazmap.config.job import Grid, Job
+from hazmap.config.grid import Grid
+from hazmap.config.job import Job
 from hazmap.errors import InputError
 
 IMTS = "imts: [PGA, SA(0.2)]"
@@ -9,13 +10,13 @@ IMTS = "imts: [PGA, SA(0.2)]"
 @pytest.mark.parametrize(("west", "east"), [(178, -178), (178, 182), (-182, -178), (-182, 182)])
 def test_a_grid_across_180_has_the_same_nodes_however_it_is_written(west, east):
     grid = Grid(west=west, east=east, south=51, north=52, spacing=1)
-    assert (grid.lon.tolist(), grid.lat.tolist()) == ([178, 179, 180, 181, 182], [51, 52])
+    assert (grid.x.tolist(), grid.y.tolist()) == ([178, 179, 180, 181, 182], [51, 52])
 
 
 def test_a_grid_includes_its_east_and_north_edges_but_never_passes_them():
     assert Grid(west=170, east=-129, south=50, north=72, spacing=0.1).shape == (221, 611)
     grid = Grid(west=-150, east=-149, south=0, north=0.3, spacing=0.3)
-    assert (grid.lon.tolist(), grid.lat.tolist()) == ([-150, -149.7, -149.4, -149.1], [0, 0.3])
+    assert (grid.x.tolist(), grid.y.tolist()) == ([-150, -149.7, -149.4, -149.1], [0, 0.3])
 
 
 @pytest.mark.parametrize(("text", "sigmas"), [("none", None), ("0", 0), ("2.5", 2.5)])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hazmap.config.job import Grid
+from hazmap.config.grid import Grid
 from hazmap.config.recipe import FloorZone
 from hazmap.seismicity.cells import Cells
 from hazmap.seismicity.floors import raised

@@ -1,0 +1,98 @@
+"""A grid of sites: in longitude and latitude, or in a projected coordinate system."""
+
+import math
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, model_validator
+
+from hazmap.arrays import Floats
+from hazmap.config.schema import InputFile, Section
+from hazmap.errors import Problem
+from hazmap.geo import wrap
+
+_EDGES = ("west", "east", "south", "north")
+
+
+def parse_crs(text: str) -> Any:
+    import pyproj  # slow to import, and most jobs never need it
+
+    try:
+        return pyproj.CRS(text)
+    except pyproj.exceptions.CRSError:
+        raise Problem(
+            f"'{text[:60]}' is no coordinate system. Give a code such as EPSG:3338, or WKT"
+        ) from None
+
+
+def _any_crs(text: str) -> str:
+    parse_crs(text)
+    return text
+
+
+def _projected(text: str) -> str | None:
+    crs = parse_crs(text)
+    if crs.equals("EPSG:4326", ignore_axis_order=True):
+        return None
+    if not crs.is_projected:
+        raise Problem(f"{crs.name} is not projected. For longitude and latitude, leave crs out")
+    return text
+
+
+class Grid(Section):
+    """Nodes from the west and south edges up to, and including, the other two; in the units of `crs`."""
+
+    crs: Annotated[str, AfterValidator(_projected)] | None = None
+    west: Annotated[float, Field(ge=-1e9, le=1e9)]
+    east: Annotated[float, Field(ge=-1e9, le=1e9)]
+    south: Annotated[float, Field(ge=-1e9, le=1e9)]
+    north: Annotated[float, Field(ge=-1e9, le=1e9)]
+    spacing: Annotated[float, Field(ge=1e-6)]
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        limits = dict(zip((*_EDGES, "spacing"), (360, 360, 90, 90, 90), strict=True))
+        too_large = [key for key, limit in limits.items() if abs(getattr(self, key)) > limit]
+        if self.crs is None and too_large:
+            key = too_large[0]
+            raise Problem(
+                f"{getattr(self, key):g} is beyond {limits[key]} degrees. For metres, give a crs", key
+            )
+        if self.crs is not None and not too_large:
+            raise Problem("the edges look like degrees, but must be in the units of the crs", "crs")
+        if self.north < self.south:
+            raise Problem(f"north ({self.north:g}) lies south of south ({self.south:g})", "north")
+        if self.crs is not None and self.east < self.west:
+            raise Problem(f"east ({self.east:g}) lies west of west ({self.west:g})", "east")
+        return self
+
+    @property
+    def width(self) -> float:
+        span = round(self.east - self.west, 9)
+        return span if self.crs or 0 <= span <= 360 else span % 360
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns."""
+        rows, columns = (
+            math.floor(s / self.spacing + 1e-6) + 1 for s in (self.north - self.south, self.width)
+        )
+        return rows, columns
+
+    @property
+    def x(self) -> Floats:
+        """Longitudes rise without a jump, with the grid's middle in (-180, 180]."""
+        west = self.west if self.crs else -wrap(-round(self.west + self.width / 2, 9)) - self.width / 2
+        return np.round(west + self.spacing * np.arange(self.shape[1]), 9) + 0.0
+
+    @property
+    def y(self) -> Floats:
+        return np.round(self.south + self.spacing * np.arange(self.shape[0]), 9) + 0.0
+
+
+class Mask(Section):
+    """Polygons outside which a grid's nodes are not computed."""
+
+    file: InputFile
+    layer: str | None = None
+    crs: Annotated[str, AfterValidator(_any_crs)] | None = None  # in place of the file's own
