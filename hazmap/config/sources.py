@@ -59,6 +59,7 @@ class FloatingRupture(Section):
     floating: Literal["none", "strike", "strike-and-dip"] = "strike"
     aspect_ratio: Annotated[float, Field(ge=0.1, le=100)] | None = None
     area_sigma: Annotated[float, Field(ge=0, le=1)] = 0.0
+    area_steps: Annotated[int, Field(ge=2, le=1000)] = 25
     spacing_km: StripLength | None = None
 
     @model_validator(mode="after")

@@ -19,7 +19,7 @@ MAX_RUPTURES = 200_000_000
 MAX_SHAPES = 2_000_000
 MAX_PLACES_IN_BAND = 10_000_000
 _ANCHOR_TOLERANCE_KM = 2.0
-_AREA_SIGMAS = np.linspace(-2, 2, 26)
+_AREA_CUT_SIGMAS = 2.0
 
 
 class Shapes(NamedTuple):
@@ -47,6 +47,7 @@ class SurfaceRuptures:
     shapes: Shapes
     rake: float
     depth_km: float
+    spacing_km: float  # the longest step between two places of a rupture
 
     @property
     def places(self) -> Ints:
@@ -78,7 +79,7 @@ def surface_ruptures(source: SurfaceSource, surface: Surface, spacing_km: float 
     slip_sum = slip_sum / slip_sum[-1] if slip_sum[-1] > 0 else np.linspace(0, 1, strips + 1)
     depth_km = surface.mean_depth_km if source.hypocentre_depth_km is None else source.hypocentre_depth_km
     shapes = _shapes(sizes, surface, spacing_km, slip_sum)
-    return SurfaceRuptures(surface, rates, surface.mesh(strips), shapes, source.rake, depth_km)
+    return SurfaceRuptures(surface, rates, surface.mesh(strips), shapes, source.rake, depth_km, spacing_km)
 
 
 class _Size(NamedTuple):
@@ -97,7 +98,7 @@ def _sizes(rupture: FloatingRupture, rake: float, rates: MagnitudeRates, surface
         return [_Size(magnitude, rate, *room) for magnitude, rate in zip(*rates, strict=True)]
     scaling = SCALINGS[rupture.scaling]
     scaling = scaling._replace(aspect_ratio=rupture.aspect_ratio or scaling.aspect_ratio)
-    edges = _AREA_SIGMAS if rupture.area_sigma else _AREA_SIGMAS[[0, -1]]
+    edges = _AREA_CUT_SIGMAS * np.linspace(-1, 1, rupture.area_steps + 1 if rupture.area_sigma else 2)
     shares = np.diff([math.erf(edge / 2**0.5) for edge in edges])
     shifts = rupture.area_sigma * (edges[:-1] + edges[1:]) / 2
     full_width = rupture.floating == "strike"
