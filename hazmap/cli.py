@@ -1,6 +1,9 @@
 """The command line. Each command imports what it needs, so that `--help` is instant."""
 
+import atexit
+import gc
 import logging
+import os
 import shlex
 import signal
 import sys
@@ -169,6 +172,9 @@ def _show_warning(message: Any, category: type[Warning], *place: Any, **more: An
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # dask owns all parallelism
+    gc.set_threshold(500_000)  # at the usual threshold, a fifth of a short run goes on looking for garbage
+    atexit.register(gc.freeze)  # and more at exit
     warnings.showwarning = _show_warning
     # A batch system ends a job with SIGTERM. Treating it as Ctrl-C gives back the workers that it started.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -78,6 +78,11 @@ class Calculator:
             sums, site = aligned_zeros((1, self.settings.columns.width), np.float64), source.caps.centres[:1]
             self._add_source(sums, site, vs30, source, np.zeros(1, np.int64))
 
+    def make_tables(self, sites: Floats, vs30: float) -> None:
+        """Threads that made them on first need would only wait for one another."""
+        for source, _ in () if self.settings.direct else self.near(sites):
+            self.tables(vs30).of(source)
+
     def curves(self, sites: Floats, vs30: Floats) -> Floats:
         """Annual rates of exceedance (site, measure, level) at unit vectors (site, 3), as float32."""
         columns = self.settings.columns

@@ -18,8 +18,9 @@ from hazmap.hazard.epicentral_distances import (
     epicentres_of,
     list_distances,
 )
-from hazmap.hazard.exceedance import add_by_zone
-from hazmap.hazard.nodes import fraction_bits, nodes_between
+from hazmap.hazard.exceedance import add_by_zone, add_exceedance
+from hazmap.hazard.jit import kernel
+from hazmap.hazard.nodes import code_of, fraction_bits, nodes_between, split
 from hazmap.hazard.settings import Settings
 from hazmap.hazard.table_sums import Table, empty_histograms, empty_table, fill_layer
 from hazmap.sources.epicentral import EpicentralRuptures, Quake
@@ -77,51 +78,55 @@ class EpicentralHazard:
             if size >= _BATCH or (size and index == len(sites) - 1):
                 rows, distance_km, rates = map(np.concatenate, zip(*batch, strict=True))
                 for quake, fraction in self.kind.mix:
-                    where = _Where(rows, distance_km, distance_km)
-                    _add_quake(out, where, rates * fraction, quake, self.kind.relations, vs30, self.settings)
+                    rjb_km = _rjb_km(distance_km, quake, self.settings)
+                    scenario, strikes = _scenario(rjb_km.ravel(), quake, vs30), rjb_km.shape[1]
+                    each = np.repeat(rows, strikes), np.repeat(rates * fraction / strikes, strikes)
+                    add_by_zone(out, *each, scenario, self.kind.relations, self.settings.columns)
                 batch, size = [], 0
 
 
-class _Where(NamedTuple):
-    rows: Ints
-    distance_km: Floats
-    zone_distance_km: Floats  # the same, but for a node that lies just across a break from its run
-
-
-def _add_quake(
-    out: Floats,
-    where: _Where,
-    rates: Floats,
-    quake: Quake,
-    relations: RelationSet,
-    vs30: float,
-    settings: Settings,
-) -> None:
+def _rjb_km(distance_km: Floats, quake: Quake, settings: Settings) -> Floats:
+    """(epicentral distance, strike)."""
     # A longer line sweeps more ground between two strikes, so it takes that many for each 75 km.
     strikes = settings.steps.strikes * math.ceil(quake.length_km / 75) or 1
     angles = (np.arange(strikes) + 0.5) * np.pi / 2 / strikes  # one quadrant stands for all four
+    beyond_end = np.maximum(np.outer(distance_km, np.cos(angles)) - quake.length_km / 2, 0)
+    across = np.outer(distance_km, np.sin(angles))
+    return np.sqrt(beyond_end**2 + across**2)
 
-    def rjb_km(distance_km: Floats) -> Floats:
-        beyond_end = np.maximum(np.outer(distance_km, np.cos(angles)) - quake.length_km / 2, 0)
-        return np.sqrt(beyond_end**2 + np.outer(distance_km, np.sin(angles)) ** 2).ravel()
 
-    rjb, depth = rjb_km(where.distance_km), quake.depth_km
-    scenario = Scenario(
-        np.full(len(rjb), quake.magnitude), np.hypot(rjb, depth), rjb, depth, quake.rake, 90.0, vs30
-    )
-    rows, rates = np.repeat(where.rows, strikes), np.repeat(rates / strikes, strikes)
-    zone_km = np.hypot(rjb_km(where.zone_distance_km), depth)
-    add_by_zone(out, rows, rates, scenario, relations, settings.columns, zone_km)
+def _scenario(rjb_km: Floats, quake: Quake, vs30: float) -> Scenario:
+    magnitudes, rrup_km = np.full(len(rjb_km), quake.magnitude), np.hypot(rjb_km, quake.depth_km)
+    return Scenario(magnitudes, rrup_km, rjb_km, quake.depth_km, quake.rake, 90.0, vs30)
+
+
+@kernel
+def _add_interpolated(out: Floats, rjb_km: Floats, shares: Floats, bits: int, at_nodes: Floats) -> None:
+    for row in range(len(out)):
+        for strike in range(rjb_km.shape[1]):
+            node, fraction = split(code_of(rjb_km[row, strike]), bits)
+            near, far, total, share = at_nodes[node], at_nodes[node + 1], out[row], shares[row, strike]
+            for column in range(len(total)):
+                total[column] += share * ((1 - fraction) * near[column] + fraction * far[column])
 
 
 def epicentral_tabulator(vs30: float, settings: Settings) -> Callable[[EpicentralKind], Table]:
     """A function that makes tables, and remembers recent quakes: neighbouring zones have the same ones."""
+    bits, columns = fraction_bits(settings.steps.distance_nodes), settings.columns
 
     @functools.lru_cache(_QUAKES_KEPT)
     def probabilities(quake: Quake, relations: RelationSet, breaks_km: tuple[float, ...]) -> Floats:
-        where = _nodes(breaks_km, relations.cutoff_km, fraction_bits(settings.steps.distance_nodes))
-        out = np.zeros((len(where.rows), settings.columns.width))
-        _add_quake(out, where, np.ones(len(out)), quake, relations, vs30, settings)
+        """The relations are evaluated once at each Joyner-Boore node, and every strike draws on those."""
+        rjb_km, for_zone_km = (
+            _rjb_km(km, quake, settings) for km in _nodes(breaks_km, relations.cutoff_km, bits)
+        )
+        zones = np.searchsorted(relations.switches_km, np.hypot(for_zone_km, quake.depth_km))
+        scenario = _scenario(nodes_between(0, rjb_km.max(), bits)[1], quake, vs30)
+        nodes, out = len(scenario.rjb_km), np.zeros((len(rjb_km), columns.width))
+        for zone, weighted in enumerate(relations.zones):
+            at_nodes = np.zeros((nodes, columns.width))
+            add_exceedance(at_nodes, np.arange(nodes), np.ones(nodes), scenario, weighted, columns)
+            _add_interpolated(out, rjb_km, (zones == zone) / rjb_km.shape[1], bits, at_nodes)
         return out.astype(np.float32)
 
     def tabulate(kind: EpicentralKind) -> Table:
@@ -137,9 +142,10 @@ def epicentral_tabulator(vs30: float, settings: Settings) -> Callable[[Epicentra
     return tabulate
 
 
-def _nodes(breaks_km: tuple[float, ...], cutoff_km: float, bits: int) -> _Where:
+def _nodes(breaks_km: tuple[float, ...], cutoff_km: float, bits: int) -> tuple[Floats, Floats]:
+    """The nodes, and the distances that set their zones: a node can lie just across a break from its run."""
     distances, for_zone = [], []
     for run, (near_km, far_km) in enumerate(itertools.pairwise([0.0, *breaks_km, cutoff_km])):
         distances.append(nodes_between(near_km, far_km, bits)[1])
         for_zone.append(np.clip(distances[-1], near_km + 1e-6 * bool(run), max(far_km - 1e-6, 0)))
-    return _Where(np.arange(sum(map(len, distances))), np.concatenate(distances), np.concatenate(for_zone))
+    return np.concatenate(distances), np.concatenate(for_zone)

@@ -34,25 +34,25 @@ class Epicentres(NamedTuple):
 def epicentres_of(ruptures: EpicentralRuptures, radii_km: Floats) -> Epicentres:
     points, total, cutoff_km = ruptures.points, float(ruptures.rates.rates_per_year.sum()), radii_km[-1]
     if ruptures.shares is None:
-        caps, density = caps_around([points], cutoff_km), total / geo.ring_area_km2(points)
+        caps, density = caps_around(points, [0], cutoff_km), total / geo.ring_area_km2(points)
         return Epicentres(points.T.copy(), np.zeros(0), np.zeros(2, np.int64), caps, density, radii_km)
     order = _clustered(points)
     points, starts = points[order], np.append(np.arange(0, len(order), _CLUSTER), len(order))
-    caps = caps_around(np.split(points, starts[1:-1]), cutoff_km)
+    caps = caps_around(points, starts[:-1], cutoff_km)
     return Epicentres(points.T.copy(), total * ruptures.shares[order], starts, caps, 0.0, radii_km)
 
 
 def _clustered(points: Floats) -> Ints:
     """An order in which each run of `_CLUSTER` points lies close together: the leaves of a k-d tree."""
-    order = np.arange(len(points))
-    spans = [(0, len(points))]
-    while spans:
-        start, stop = spans.pop()
-        if stop - start > _CLUSTER:
-            part = points[order[start:stop]].T.copy()
-            half = _CLUSTER * math.ceil((stop - start) / _CLUSTER / 2)
-            order[start:stop] = order[start:stop][part[np.ptp(part, axis=1).argmax()].argsort(kind="stable")]
-            spans += [(start, start + half), (start + half, stop)]
+    order, axes, edges = np.arange(len(points)), points.T.copy(), np.array([0, len(points)])
+    positions = order.copy()
+    while (sizes := np.diff(edges)).max() > _CLUSTER:
+        starts, part = edges[:-1], np.repeat(np.arange(len(sizes)), sizes)
+        extents = np.maximum.reduceat(axes, starts, axis=1) - np.minimum.reduceat(axes, starts, axis=1)
+        # Coordinates lie within 1 of zero, so one sort orders every part along its own longest axis.
+        moved = np.argsort(4 * part + axes.take(extents.argmax(axis=0)[part] * len(order) + positions))
+        order, axes = order[moved], axes.take(moved, axis=1)
+        edges = np.union1d(edges, starts + np.minimum(_CLUSTER * -(-sizes // (2 * _CLUSTER)), sizes))
     return order
 
 

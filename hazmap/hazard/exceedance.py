@@ -97,16 +97,10 @@ def add_exceedance(
 
 
 def add_by_zone(
-    out: Floats,
-    rows: Ints,
-    rates: Floats,
-    scenario: Scenario,
-    relations: RelationSet,
-    columns: Columns,
-    zone_distance_km: Floats,
+    out: Floats, rows: Ints, rates: Floats, scenario: Scenario, relations: RelationSet, columns: Columns
 ) -> None:
-    """As `add_exceedance`, with the relations of the zone in which each `zone_distance_km` falls."""
-    zones = np.searchsorted(relations.switches_km, zone_distance_km)
+    """As `add_exceedance`, with the relations of the zone in which each rupture falls."""
+    zones = np.searchsorted(relations.switches_km, scenario.rrup_km)
     for zone, weighted in enumerate(relations.zones):
         if (part := zones == zone).any():
             picked = scenario._replace(

@@ -1,10 +1,10 @@
 """What a site can see, and the map centred on it in which kernels measure distances."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hazmap import geo
 from hazmap.arrays import Floats
@@ -21,10 +21,14 @@ class Caps(NamedTuple):
     min_cosine: Floats
 
 
-def caps_around(groups: Iterable[Floats], cutoff_km: float) -> Caps:
-    centres, radii_km = zip(*map(geo.bounding_cap, groups), strict=True)
-    reach = (np.array(radii_km) + cutoff_km + 0.1) / EARTH_RADIUS_KM
-    return Caps(np.array(centres), np.where(reach < np.pi, np.cos(reach), -2.0))
+def caps_around(points: Floats, starts: ArrayLike, cutoff_km: float) -> Caps:
+    """One for each run of `points` (n, 3) that begins at one of `starts`."""
+    starts = np.asarray(starts)
+    sums = np.add.reduceat(points, starts)
+    centres = geo.normalised(np.where(np.abs(sums).max(axis=1, keepdims=True) > 1e-6, sums, points[starts]))
+    distances_km = geo.distance_km(points, np.repeat(centres, np.diff(starts, append=len(points)), axis=0))
+    reach = (np.maximum.reduceat(distances_km, starts) + cutoff_km + 0.1) / EARTH_RADIUS_KM
+    return Caps(centres, np.where(reach < np.pi, np.cos(reach), -2.0))
 
 
 def caps_near(caps: Caps, centre: Floats, radius_km: float) -> np.ndarray:

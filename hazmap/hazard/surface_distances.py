@@ -29,8 +29,9 @@ class Geometry(NamedTuple):
 def geometry_of(ruptures: SurfaceRuptures, cutoff_km: float, needs_rjb: bool) -> Geometry:
     mesh = ruptures.mesh
     ends = [*mesh.strip_start[:-1:_STRIPS_PER_CAP], mesh.strip_start[-1]]
-    groups = (np.hstack([mesh.upper[:, a : b + 1], mesh.lower[:, a : b + 1]]).T for a, b in pairwise(ends))
-    return Geometry(mesh, ruptures.shapes, caps_around(groups, cutoff_km), cutoff_km, needs_rjb)
+    groups = [np.hstack([mesh.upper[:, a : b + 1], mesh.lower[:, a : b + 1]]).T for a, b in pairwise(ends)]
+    caps = caps_around(np.vstack(groups), np.cumsum([0, *map(len, groups[:-1])]), cutoff_km)
+    return Geometry(mesh, ruptures.shapes, caps, cutoff_km, needs_rjb)
 
 
 class View(NamedTuple):

@@ -86,7 +86,7 @@ class SurfaceHazard:
                 fixed = ruptures.depth_km, ruptures.rake, ruptures.surface.dip, vs30
                 scenario = Scenario(shapes.magnitude[shape], rrup_km, rjb_km, *fixed)
                 rows = np.full(len(kept), index)
-                add_by_zone(out, rows, rates, scenario, self.relations, self.settings.columns, rrup_km)
+                add_by_zone(out, rows, rates, scenario, self.relations, self.settings.columns)
 
 
 def surface_table(kind: SurfaceKind, multiples: Ints, vs30: float, settings: Settings) -> SurfaceTable:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from hazmap.hazard.jit import is_cached
+from hazmap.pipeline.grid import SiteGrid
 from hazmap.pipeline.plan import Plan
 from hazmap.pipeline.store import Store
 from hazmap.pipeline.threads import map_on_threads
@@ -54,6 +55,9 @@ def workers_for(plan: Plan, where: Where, progress: Progress) -> Iterator[Filler
 
         def fill(store: Store, folder_address: str | None, tiles: list[int]) -> None:
             token, tiles = store.claim(), work.costly_first(tiles)
+            if remote is None and isinstance(plan.layout, SiteGrid):
+                with progress.phase("Making tables"):
+                    work.calculator.make_tables(work.middles(tiles), plan.layout.vs30)
             total = sum(map(plan.tiling.cells, tiles))
             with progress.phase(TILE_PHASE, total, f"{plan.layout.noun}s") as advance:
 

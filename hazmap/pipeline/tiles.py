@@ -88,8 +88,11 @@ class TileWork:
     def with_maps(self, curves: Floats) -> TileValues:
         return TileValues(curves, *map_values(curves, self.levels_g, self.map_rates_per_year))
 
+    def middles(self, tiles: list[int]) -> Floats:
+        return self.layout.places(self.tiling.middles(np.array(tiles))).points
+
     def costly_first(self, tiles: list[int]) -> list[int]:
         """An order that leaves the cheap tiles to fill the end of a run."""
-        costs = self.calculator.costs(self.layout.places(self.tiling.middles(np.array(tiles))).points)
+        costs = self.calculator.costs(self.middles(tiles))
         costs *= [self.tiling.cells(tile) for tile in tiles]
         return [tiles[i] for i in np.argsort(-costs, kind="stable")]
