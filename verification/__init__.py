@@ -1,0 +1,1 @@
+"""The comparisons behind docs/verification.md. The tests and scripts/verify both run them."""

@@ -1,0 +1,1 @@
+"""The same sources in hazmap and in OpenQuake."""

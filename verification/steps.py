@@ -1,0 +1,45 @@
+"""How far map values move when hazmap computes them more finely."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hazmap.arrays import Floats
+from hazmap.config.job import Job
+from hazmap.sources.floating import SurfaceRuptures
+from hazmap.sources.ruptures import ruptures_of
+
+if TYPE_CHECKING:
+    import xarray
+
+# The default levels are sparse below this, where shaking harms nothing.
+LEAST_VALUE_G = 0.01
+
+
+def finer_levels(levels: Sequence[float], factor: int) -> Floats:
+    positions = np.arange((len(levels) - 1) * factor + 1) / factor
+    return np.exp(np.interp(positions, np.arange(len(levels)), np.log(levels)))
+
+
+def halved_steps(job: Job) -> dict[str, dict[str, Any]]:
+    """For each step size, the overrides that halve it."""
+    steps = job.discretisation
+    spacings = {
+        f"model.sources.{source.name}.rupture.spacing_km": ruptures.spacing_km / 2
+        for source in job.model.sources
+        if isinstance(ruptures := ruptures_of(source, job.model, steps), SurfaceRuptures)
+    }
+    return {
+        "surface_km": spacings,
+        "strikes": {"discretisation.strikes": 2 * steps.strikes},
+        "distance_nodes": {"discretisation.distance_nodes": 2 * steps.distance_nodes},
+        "magnitude_step": {"discretisation.magnitude_step": steps.magnitude_step / 2},
+        "levels": {"levels": finer_levels(job.levels, 2)},
+    }
+
+
+def map_changes(results: "xarray.Dataset", finer: "xarray.Dataset", least_g: float = 0.0) -> Floats:
+    """The relative change in every map value of at least `least_g` that neither run flags."""
+    unflagged = (results.status.values == 0) & (finer.status.values == 0) & (finer.maps.values >= least_g)
+    return np.abs(results.maps.values[unflagged] / finer.maps.values[unflagged] - 1)
