@@ -34,3 +34,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(importlib.import_module(f"hazmap.commands.{name}"), name)
     raise AttributeError(f"module 'hazmap' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

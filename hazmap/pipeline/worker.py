@@ -52,7 +52,9 @@ def fulfil(pickled_order: bytes, token: str, tile: int) -> tuple[Any, ...] | Non
         try:
             order.store.write_tile(tile, values, token)
         except Exception as error:  # if the fault is the store's, the client will meet it too and report it
-            logging.getLogger(__name__).info("sending tiles to the client instead: %r", error)
+            logging.getLogger("distributed.worker").info(
+                "hazmap is sending tiles to the client instead: %r", error
+            )
             order.folder_address = None
         else:
             return None
