@@ -11,4 +11,9 @@ imts: [PGA, SA(0.2), SA(1.0)]    # peak acceleration, and 5%-damped spectral acc
 maps: [2% in 50, 10% in 50]      # probabilities of exceedance in a span of years
 truncation: 3                    # sigmas of ground-motion scatter, on the upper side; or `none`
 
+figures:                         # optional
+  towns: towns.csv               # name, lon, lat; where labels would collide, earlier rows win
+  views:                         # each gets a figure of its own
+    The thrust: {west: -150.9, east: -148.7, south: 61.3, north: 62.0}
+
 model: model.yaml                # paths are relative to the file that holds them

@@ -7,10 +7,11 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from hazmap.config.cluster import Slurm
+from hazmap.config.figures import Figures
 from hazmap.config.grid import Grid, Mask
 from hazmap.config.model import Model
 from hazmap.config.schema import InputFile, Name, Section, refuse_repeats
-from hazmap.config.sources import StripLength
+from hazmap.config.sources import Source, StripLength
 from hazmap.errors import Problem
 from hazmap.measures import Imt, Probability
 
@@ -90,6 +91,7 @@ class Job(Section):
     only: list[Name] = Field(default=[])
     tile_cells: Annotated[int, Field(ge=1, le=100_000)] | None = None
     cluster: Slurm | None = None
+    figures: Figures = Field(default_factory=Figures)
     model: Model
 
     @classmethod
@@ -106,6 +108,10 @@ class Job(Section):
         refuse_repeats(self.imts, "imts")
         refuse_repeats(self.maps, "maps")
         return self
+
+    def keeps(self, source: Source) -> bool:
+        """Whether `only` leaves a source in."""
+        return not self.only or source.name in self.only or source.group in self.only
 
     @property
     def measures(self) -> tuple[Imt, ...]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hazmap.config.figures import read_towns
 from hazmap.config.job import Job
 from hazmap.config.load import LoadedJob
 from hazmap.config.sources import Source
@@ -69,6 +70,8 @@ def make_plan(loaded: LoadedJob) -> Plan:
         with document.blame("sites", "mask"):
             polygons = read_polygons(job.sites.mask)
             layout = layout.masked(polygons.tester())
+    if job.figures.towns is not None:
+        read_towns(job.figures.towns.file)
     identity = identity_of(job, polygons)
     sets = {}
     for name, config in job.model.ground_motion.items():

@@ -1,50 +1,61 @@
-"""`maps.png`: the main maps of a run on one sheet."""
+"""A run's figures: the main maps on one sheet, each of them alone, and the regional views."""
 
-import textwrap
 from pathlib import Path
 
 import numpy as np
-from matplotlib import colormaps, colors
-from matplotlib.figure import Figure
 
-from hazmap import geo
-from hazmap.config.job import Job
+from hazmap.errors import warn
 from hazmap.pipeline.grid import SiteGrid
-from hazmap.products.results import MapKey, Results
-
-_USUAL_IMTS, _USUAL_MAPS = ("PGA", "SA(0.2)", "SA(1.0)"), ("2% in 50", "10% in 50")
-_CLASSES_G = (0.01, 0.02, 0.04, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.8, 1.2, 1.6, 2.4)
-_MOST_PIXELS = 1200
-
-
-def main_maps(job: Job) -> list[list[MapKey]]:
-    """Up to three measures by two probabilities: the customary ones, as far as the job has them."""
-
-    def chosen(names: list[str], usual: tuple[str, ...]) -> list[int]:
-        return sorted(sorted(range(len(names)), key=lambda i: names[i] not in usual)[: len(usual)])
-
-    rows, columns = chosen(job.imts, _USUAL_IMTS), chosen(job.maps, _USUAL_MAPS)
-    return [[MapKey(job.measures[row], job.probabilities[column]) for column in columns] for row in rows]
+from hazmap.products.cartography.layers import Layer
+from hazmap.products.cartography.overlays import overlays_of
+from hazmap.products.cartography.scales import Scale, sequential_scale
+from hazmap.products.figures.sheet import Basemap, write_figure
+from hazmap.products.results import MapKey, Results, main_maps
 
 
 def write_overview(results: Results, path: Path) -> None:
-    grid, keys = results.layout, main_maps(results.job)
-    assert isinstance(grid, SiteGrid)
-    half, stride = grid.spacing / 2, max(grid.shape) // _MOST_PIXELS + 1
-    extent = grid.x[0] - half, grid.x[-1] + half, grid.y[0] - half, grid.y[-1] + half
-    stretch = 1 / max(np.cos(np.radians(grid.y.mean())), 0.1)
-    figure = Figure(figsize=(5.5 * len(keys[0]) + 1.2, 4 * len(keys) + 1), layout="constrained")
-    panels = figure.subplots(len(keys), len(keys[0]), squeeze=False)
-    palette = colormaps["magma_r"]
-    classes = colors.BoundaryNorm(_CLASSES_G, palette.N, extend="both")
-    for key, panel in zip((key for row in keys for key in row), panels.flat, strict=True):
-        values = results.layer("maps", key)[::stride, ::stride]
-        image = panel.imshow(values, palette, classes, aspect=stretch, origin="lower", extent=extent)
-        panel.set_title(key.name)
-        panel.xaxis.set_major_formatter(lambda lon, _: f"{geo.wrap(lon):g}\N{DEGREE SIGN}")
-        panel.yaxis.set_major_formatter(lambda lat, _: f"{lat:g}\N{DEGREE SIGN}")
-    figure.colorbar(image, ax=panels, ticks=_CLASSES_G, format="%g", label="g", shrink=0.6)
-    figure.suptitle(textwrap.fill(results.job.title, 90), parse_math=False)
-    if limits := " ".join(results.job.model.limits):
-        figure.supxlabel(textwrap.fill(limits, 80 * len(keys[0])), fontsize=8, parse_math=False)
-    figure.savefig(path, format="png", dpi=110)
+    basemap, scale = _whole(results)
+    _write(
+        path,
+        results,
+        basemap,
+        [[_layer(results, key, scale) for key in row] for row in main_maps(results.job)],
+    )
+
+
+def write_map(key: MapKey, results: Results, path: Path) -> None:
+    basemap, scale = _whole(results)
+    _write(path, results, basemap, [[_layer(results, key, scale)]])
+
+
+def write_view(name: str, results: Results, path: Path) -> None:
+    """The first of the main maps, in classes that suit the view."""
+    assert isinstance(results.layout, SiteGrid)
+    basemap = Basemap(results.layout, overlays_of(results.job), results.job.figures.views[name])
+    key = main_maps(results.job)[0][0]
+    visible = basemap.visible(results.layer("maps", key))
+    if not np.isfinite(visible).any():
+        warn(f"the view '{name}' holds no computed cell of the grid, so its figure is empty.")
+    layer = _layer(results, key, sequential_scale([visible]))
+    _write(path, results, basemap, [[layer._replace(name=f"{name}: {layer.name}")]])
+
+
+def _whole(results: Results) -> tuple[Basemap, Scale]:
+    """The main maps share their classes, so that a colour means the same on each."""
+    assert isinstance(results.layout, SiteGrid)
+    if __name__ not in results.kept:
+        scale = sequential_scale(results.layer("maps", key) for row in main_maps(results.job) for key in row)
+        results.kept[__name__] = Basemap(results.layout, overlays_of(results.job)), scale
+    return results.kept[__name__]
+
+
+def _layer(results: Results, key: MapKey, scale: Scale) -> Layer:
+    return Layer(key.name, results.layer("maps", key), scale, results.layer("status", key))
+
+
+def _write(path: Path, results: Results, basemap: Basemap, layers: list[list[Layer]]) -> None:
+    job, provenance = results.job, results.provenance()
+    notes = [f"Only these sources: {', '.join(job.only)}."] if job.only else []
+    notes += [f"Vs30 {basemap.grid.vs30:g} m/s. Computed by {provenance['source']}."]
+    notes += ["Limits of this model:", *job.model.limits] if job.model.limits else []
+    write_figure(path, basemap, layers, job.title, notes, provenance)

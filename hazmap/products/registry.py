@@ -5,8 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from hazmap.config.figures import view_file_name
 from hazmap.config.job import Job
-from hazmap.products.results import Results, map_keys
+from hazmap.products.results import Results, main_maps, map_keys
 
 Writer = Callable[[Results, Path], None]
 
@@ -22,6 +23,16 @@ def products_of(job: Job) -> dict[str, Writer]:
         "maps.nc": _writer("netcdf", "write_maps"),
         **{f"maps/{key.file_name}.tif": _writer("geotiff", "write_map", key) for key in map_keys(job)},
         "maps.png": _writer("overview", "write_overview"),
+        **{
+            f"figures/{key.file_name}.png": _writer("overview", "write_map", key)
+            for row in main_maps(job)
+            for key in row
+        },
+        **{
+            f"figures/{view_file_name(name)}.png": _writer("overview", "write_view", name)
+            for name in job.figures.views
+        },
+        "contours.gpkg": _writer("contours", "write_contours"),
     }
 
 

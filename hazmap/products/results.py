@@ -6,8 +6,8 @@ import os
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import IO, NamedTuple
+from dataclasses import dataclass, field
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from hazmap.pipeline.store import Store
 from hazmap.version import __version__
 
 _DTYPES: dict[str, np.dtype] = {"maps": np.dtype(np.float32), "status": np.dtype(np.int8)}
+_USUAL_IMTS, _USUAL_MAPS = ("PGA", "SA(0.2)", "SA(1.0)"), ("2% in 50", "10% in 50")
 
 
 class MapKey(NamedTuple):
@@ -39,11 +40,22 @@ def map_keys(job: Job) -> list[MapKey]:
     return [MapKey(imt, probability) for imt in job.measures for probability in job.probabilities]
 
 
+def main_maps(job: Job) -> list[list[MapKey]]:
+    """Up to three measures by two probabilities: the customary ones, as far as the job has them."""
+
+    def chosen(names: list[str], usual: tuple[str, ...]) -> list[int]:
+        return sorted(sorted(range(len(names)), key=lambda i: names[i] not in usual)[: len(usual)])
+
+    rows, columns = chosen(job.imts, _USUAL_IMTS), chosen(job.maps, _USUAL_MAPS)
+    return [[MapKey(job.measures[row], job.probabilities[column]) for column in columns] for row in rows]
+
+
 @dataclass
 class Results:
     job: Job
     layout: Layout
     store: Store
+    kept: dict[str, Any] = field(default_factory=dict)  # what a module keeps between its products
 
     def provenance(self) -> dict[str, str]:
         """What every product says of where it came from."""
