@@ -130,7 +130,7 @@ def tables(data: Path) -> Iterator[tuple[str, str]]:
     yield "peer areas", peer_areas(data)
     sources = {source: openquake.compare(source) for source in openquake.SOURCES}
     yield "openquake", openquake_summary(sources)
-    figure.draw(cases, sources, PAGE.with_suffix(".png"))
+    figure.draw(cases, sources, PAGE.parent / "images" / "verification.png")
     yield "groups", alaska_groups(data)
     yield "steps", changes_table("Change", against_finer_steps())
     yield "direct", changes_table("Sites", against_direct())
