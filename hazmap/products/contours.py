@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -73,14 +74,14 @@ def contour_lines(grid: SiteGrid, values: Floats, status: Ints, levels: Sequence
         rows = slice(block.start, block.stop + 1)
         if min(values[rows].shape) < 2:
             continue
-        heights = np.ma.array(values[rows], float, mask=np.isin(status[rows], _NO_VALUE))
-        generator = contourpy.contour_generator(
+        heights: Any = np.ma.array(values[rows], float, mask=np.isin(status[rows], _NO_VALUE))
+        generator: Any = contourpy.contour_generator(
             grid.x, grid.y[rows], heights, line_type="ChunkCombinedOffset"
         )
         for level, parts in zip(levels, found, strict=True):
-            (points,), (offsets,) = generator.lines(level)  # type: ignore[misc]
+            (points,), (offsets,) = generator.lines(level)
             if points is not None:
-                numbers = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))  # type: ignore[arg-type]
+                numbers = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
                 parts.append(shapely.linestrings(points, indices=numbers))
     joined = [_joined(parts) for parts in found]
     return joined if grid.crs else [_cut_at_180(lines) for lines in joined]

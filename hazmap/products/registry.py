@@ -18,6 +18,7 @@ def products_of(job: Job) -> dict[str, Writer]:
         return {
             "maps.csv": _writer("site_tables", "write_maps"),
             "curves.csv": _writer("site_tables", "write_curves"),
+            "report.html": _writer("report", "write_report"),
         }
     return {
         "maps.nc": _writer("netcdf", "write_maps"),
@@ -33,6 +34,7 @@ def products_of(job: Job) -> dict[str, Writer]:
             for name in job.figures.views
         },
         "contours.gpkg": _writer("contours", "write_contours"),
+        "report.html": _writer("report", "write_report"),
     }
 
 

@@ -72,7 +72,10 @@ class Results:
     def layer(self, name: str, key: MapKey) -> np.ndarray:
         """One map's `maps` or `status`, in the layout's shape, read from disk as it is used."""
         dtype, shape = _DTYPES[name], self.layout.shape
-        offset = map_keys(self.job).index(key) * int(np.prod(shape)) * dtype.itemsize
+        index = self.job.imts.index(key.imt.name) * len(self.job.maps) + self.job.maps.index(
+            key.probability.name
+        )
+        offset = index * int(np.prod(shape)) * dtype.itemsize
         return np.asarray(np.memmap(self._by_map[name], dtype, "r", offset, shape))
 
     @functools.cached_property

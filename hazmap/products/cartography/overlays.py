@@ -24,13 +24,13 @@ class LineStyle(NamedTuple):
     dashes_pt: tuple[float, ...] = ()
 
 
-# In the order of drawing.
+# In the order of drawing. Sources often share a line, where their dashes would fill each other's gaps.
 LINE_STYLES = {
     "coast": LineStyle("", "#30343a", 0.45),
     "border": LineStyle("Border", "#30343a", 0.6, (4, 1.5, 1, 1.5)),
     "area": LineStyle("Area source", "#00506b", 0.6, (1.5, 1.5)),
-    "interface": LineStyle("Interface, upper edge", "#000000", 1.1, (4, 2)),
-    "fault": LineStyle("Fault", "#000000", 1.2),
+    "interface": LineStyle("Interface, upper edge", "#007f8f", 1.1),
+    "fault": LineStyle("Fault", "#000000", 0.9),
 }
 _GAP = np.full((1, 2), np.nan)
 

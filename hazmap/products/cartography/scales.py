@@ -27,6 +27,8 @@ _LADDERS = (
 )
 # Values below this share of the highest all fall in the first class.
 _LOWEST_SHARE = 1 / 400
+# Where classes are short, the values above this share keep the finer ones.
+_FINE_SHARE = 1 / 20
 
 
 @dataclass(frozen=True)
@@ -103,8 +105,13 @@ def _candidates(low: float, high: float) -> Iterator[list[float]]:
     if high < 3 * low:
         for step in (digit * 10.0**power for power in range(last - 2, last + 1) for digit in (1, 2, 5)):
             yield [step * count for count in range(int(low / step), int(high / step) + 2)]
-    for ladder in _LADDERS:
-        yield [rung * 10.0**power for power in range(first, last + 1) for rung in ladder]
+    ladders = [
+        [rung * 10.0**power for power in range(first, last + 1) for rung in rungs] for rungs in _LADDERS
+    ]
+    for ladder in ladders[:-1]:
+        yield ladder
+        yield [value for value in ladder if value > high * _FINE_SHARE or value in ladders[-2]]
+    yield ladders[-1]
 
 
 def channels(colours: Sequence[str]) -> np.ndarray:

@@ -61,7 +61,8 @@ class Canvas:
 
     def wrapped(self, text: str, size_pt: float, width: float, most: int, bold: bool = False) -> list[str]:
         """No more than `most` lines, with an ellipsis where text is left out."""
-        rest, lines = " ".join("".join(c if c.isprintable() else " " for c in text).split()), []
+        rest = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+        lines: list[str] = []
         while rest and len(lines) < most:
             line = rest[: int(width / size_pt)]
             while len(line) > 1 and (excess := self.text_width(line, size_pt, bold) / width) > 1:
@@ -74,7 +75,7 @@ class Canvas:
 
     def text(self, x: float, y: float, text: str, size_pt: float, align: str = "left", **more: Any) -> None:
         """`y` is the middle of a capital letter. The text is never read as a formula."""
-        style = {"color": INK, "size": size_pt, "ha": align, "va": "baseline", "parse_math": False} | more
+        style: dict[str, Any] = {"color": INK, "size": size_pt, "ha": align, "parse_math": False} | more
         self._draw(Text(x, y + 0.36 * size_pt * POINT, text, **style))
 
     def line(self, points: Any, style: LineStyle, **more: Any) -> None:

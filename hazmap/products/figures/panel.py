@@ -42,8 +42,8 @@ class Panel:
         lines.pop("area", None)
         for kind, points in lines.items():
             style = LINE_STYLES[kind]
-            if kind in ("fault", "interface"):
-                canvas.line(self._pixels(points), LineStyle("", "#ffffff90", style.width_pt + 0.9))
+            if kind == "interface":
+                canvas.line(self._pixels(points), LineStyle("", "#ffffff", style.width_pt + 0.8))
             canvas.line(self._pixels(points), style)
         point_sources = overlays.point_sources_in(frame)
         canvas.markers(self._pixels(point_sources), *POINT_SOURCE_MARKER)

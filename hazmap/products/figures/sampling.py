@@ -8,15 +8,15 @@ from hazmap.products.cartography.frame import Frame
 from hazmap.products.cartography.layers import NO_VALUE_COLOUR, PATTERN_PIXELS, Layer, patterns
 from hazmap.products.cartography.scales import channels
 
-_PATTERN_SHADE = 0.4
+_PATTERN_SHADE, _EDGE_SHADE = 0.4, 0.86
 
 
 class Sampling:
     """Where each pixel lies among the nodes."""
 
     def __init__(self, grid: SiteGrid, frame: Frame, width: int, height: int) -> None:
-        x = frame.left + (np.arange(width) + 0.5) * frame.width / width
-        y = frame.top - (np.arange(height)[:, None] + 0.5) * frame.height / height
+        x: Floats = frame.left + (np.arange(width) + 0.5) * frame.width / width
+        y: Floats = frame.top - (np.arange(height)[:, None] + 0.5) * frame.height / height
         if frame.projection is not grid:
             x, y = grid.from_lon_lat(*frame.projection.to_lon_lat(x, y))
         row, column = np.broadcast_arrays((y - grid.y[0]) / grid.spacing, (x - grid.x[0]) / grid.spacing)
@@ -42,6 +42,10 @@ class Sampling:
         colours = np.full(self.inside.shape, none, np.intp)
         colours[self.inside] = np.where(np.isfinite(values), layer.scale.classes(values), none)
         picture = palette.take(colours, axis=0)
+        if layer.scale.kind == "sequential":
+            edge = (np.diff(colours, axis=0, prepend=colours[:1]) != 0) & self.inside
+            edge |= (np.diff(colours, axis=1, prepend=colours[:, :1]) != 0) & self.inside
+            picture[edge] = picture[edge] * _EDGE_SHADE
         if layer.flags is not None:
             flags = np.zeros(self.inside.shape, np.int8)
             flags[self.inside] = self.nearest(layer.flags)

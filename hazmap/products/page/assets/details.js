@@ -1,0 +1,88 @@
+// What a click shows: one place's curves, spectra and values.
+
+const LINE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#777777"];
+
+const note = (...children) => html("p", { class: "quiet" }, children);
+
+// One run shows all its measures, with the chosen one bold. Two runs show the chosen one each.
+async function curvesPart(data, places, state, index, choose) {
+  const [isPair, series, notes, tables] = [data.sides.length > 1, [], [], []];
+  for (const [position, { name, curves }] of data.sides.entries()) {
+    const whose = isPair ? ` of ${name}` : "";
+    const rates = curves && (await curvesAt(curves, ...places.node(index), places.wholeColumns));
+    if (curves && !rates) {
+      const button = html("button", {}, data.sites ? "Go to a site that has them" : "Go to the nearest cell that has them");
+      button.addEventListener("click", () => choose(places.nearestOnLattice(index, curves.stride)));
+      const query = `hazmap query RUN --at ${places.lonLat(index).join(",")}`;
+      notes.push(note(`This page has no room for this ${data.noun}'s curves${whose}. They are given by `, html("code", {}, query)), button);
+      continue;
+    }
+    if (!rates?.has(state.imt) || Number.isNaN(rates.get(state.imt)[0])) {
+      notes.push(note(`There is no curve${whose} here.`));
+      continue;
+    }
+    curves.imts.forEach((imt, i) => {
+      if (isPair && imt !== state.imt) return;
+      const points = curves.levels.map((level, at) => [level, rates.get(imt)[at] || NaN]);
+      const colour = LINE_COLOURS[(isPair ? position : i) % LINE_COLOURS.length];
+      series.push({ name: isPair ? name : imt, colour, bold: imt === state.imt, dashed: position > 0, points });
+    });
+    const chosen = rates.get(state.imt);
+    const below = `below ${curves.floor.toExponential(0)}`;
+    if (!chosen[0]) notes.push(note(`Every rate${whose} for ${state.imt} is ${below} a year.`));
+    const rows = curves.levels.map((level, at) => [plainNumber(level), chosen[at] ? chosen[at].toExponential(curves.error > 0.001 ? 1 : 2) : below]);
+    const summary = `Rates${whose} for ${state.imt}, to within ${Math.ceil(curves.error * 1e4) / 100}% before rounding`;
+    tables.push(html("details", {}, html("summary", {}, summary), table(`rates-${position}`, ["Level (g)", "Annual rate"], rows)));
+  }
+  const heading = html("h3", {}, isPair ? `Hazard curves, ${state.imt}` : "Hazard curves");
+  if (!series.length) return { top: [heading, notes], tables };
+  const { name, rate } = data.probabilities.find(({ name }) => name === state.probability);
+  const points = series.flatMap((line) => line.points);
+  const [levels, rates] = [points.map(([level]) => level), points.map(([, rate]) => rate).filter(Boolean)];
+  const [low, high] = [Math.min(...levels), Math.max(...levels)];
+  const floor = Math.min(...data.sides.map(({ curves }) => curves?.floor ?? Infinity));
+  series.push({ name: `${name} years`, colour: "#1b1e23", dashed: true, points: [[low, rate], [high, rate]] });
+  const axes = [logAxis("Ground motion (g)", low, high), logAxis("Annual rate of exceedance", floor, Math.max(rate, ...rates))];
+  return { top: [heading, chart("curves", ...axes, series), notes], tables };
+}
+
+// A column is a probability of one run, or a layer of a comparison.
+async function spectrumPart(data, state, index) {
+  const isPair = data.sides.length > 1;
+  const columns = isPair
+    ? data.maps[0].layers.map(({ name }, position) => ({ name, position, probability: state.probability }))
+    : data.probabilities.map(({ name }) => ({ name: `${name} years`, position: 0, probability: name }));
+  const imts = [...data.imts].sort((a, b) => a.period - b.period);
+  for (const column of columns) {
+    const maps = imts.map(({ name }) => findMap(data, name, column.probability));
+    column.layers = await Promise.all(maps.map((map) => map && openLayer(map.layers[column.position], data.styles)));
+  }
+  const series = columns.slice(0, isPair ? data.sides.length : undefined).map(({ name, probability, position, layers }, i) => ({
+    name,
+    colour: LINE_COLOURS[i % LINE_COLOURS.length],
+    bold: probability === state.probability,
+    dashed: position > 0,
+    dots: true,
+    points: layers.flatMap((layer, at) => (layer ? [[imts[at].period, layer.value(index), layer.flags[index]]] : [])),
+  }));
+  const highest = Math.max(...series.flatMap(({ points }) => points.map(([, value]) => value || 0)));
+  const meanings = [...new Set(columns.flatMap(({ layers }) => layers.map((layer) => layer && flagText(layer, index))))].filter(Boolean);
+  const marks = (meaning) => "*".repeat(meanings.indexOf(meaning) + 1);
+  const cell = (layer) => (layer ? valueText(layer, index, true) + marks(flagText(layer, index)) : "");
+  const rows = imts.map(({ name }, at) => [name, ...columns.map(({ layers }) => cell(layers[at]))]);
+  return [
+    html("h3", {}, isPair ? `Uniform hazard spectra, ${state.probability} years` : "Uniform hazard spectrum"),
+    chart("spectrum", periodAxis(imts.map(({ period }) => period)), linearAxis("Ground motion (g)", highest), series),
+    table("values", ["", ...columns.map(({ name }) => name)], rows),
+    meanings.map((meaning) => note(`${marks(meaning)} ${meaning}`)),
+  ];
+}
+
+async function placeDetails(data, places, state, choose) {
+  const index = state.chosen;
+  const [curves, spectrum] = await Promise.all([curvesPart(data, places, state, index, choose), spectrumPart(data, state, index)]);
+  const others = places.sharing(index).map((other) => data.sites.names[other]);
+  const sharing = others.length > 0 && ` Also here, under \u201cGo to\u201d: ${others.slice(0, 10).join(", ")}${others.length > 10 ? ", \u2026" : "."}`;
+  const vs30 = data.sides.length === 1 && `Vs30 ${places.vs30(index)} m/s.`;
+  return html("div", {}, html("h2", {}, places.title(index)), note(vs30, sharing), curves.top, spectrum, curves.tables);
+}

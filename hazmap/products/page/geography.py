@@ -1,0 +1,72 @@
+"""Where a page's places lie, and the lines and towns that it draws round them."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from hazmap import geo
+from hazmap.pipeline.grid import SiteGrid
+from hazmap.pipeline.sites import Layout
+from hazmap.products.cartography.frame import Frame, grid_frame, sites_frame
+from hazmap.products.cartography.graticule import graticule
+from hazmap.products.cartography.overlays import LINE_STYLES, LineStyle, Overlays
+from hazmap.products.cartography.projection import EqualArea, projection_name
+from hazmap.products.page.packing import pack
+
+_GRATICULE = LineStyle("", "#30343a40", 0.35)
+_DETAIL, _MOST_POINTS, _MOST_MARKERS, _NAME_LETTERS = 32_000, 150_000, 2000, 60
+_STEPS_PER_DEGREE = 1_000_000
+
+
+def geography(layout: Layout, stride: int, overlays: Overlays) -> dict[str, Any]:
+    if isinstance(layout, SiteGrid):
+        frame = grid_frame(layout, own_plane=True)
+        lon, lat = layout.to_lon_lat(layout.x[::stride], layout.y[::stride, None])
+        grid = {"west": layout.x[0], "south": layout.y[0], "spacing": layout.spacing, "shape": layout.shape}
+        places: dict[str, Any] = {"grid": grid | {"vs30": layout.vs30}}
+    else:
+        frame, lon, lat = sites_frame(layout), layout.lon[None, ::stride], layout.lat[None, ::stride]
+        names = [_short(name) for name in layout.names[::stride]]
+        places = {"sites": {"names": names, "vs30": layout.vs30[::stride].tolist()}}
+    around = frame.grown(0.3)
+    names, points = overlays.towns_in(around)
+    towns = zip(map(_short, names[:_MOST_MARKERS]), points.tolist(), strict=False)
+    is_own = isinstance(frame.projection, EqualArea)
+    return places | {
+        "stride": stride,
+        "lon": pack(np.rint(geo.wrap(lon) * _STEPS_PER_DEGREE), (0, 1, 1)),
+        "lat": pack(np.rint(lat * _STEPS_PER_DEGREE), (0, 1, 1)),
+        "stepsPerDegree": _STEPS_PER_DEGREE,
+        "frame": {"middle": frame.middle, "width": frame.width, "height": frame.height},
+        "kmPerUnit": frame.km_per_unit,
+        "projection": asdict(frame.projection) | {"radiusKm": geo.EARTH_RADIUS_KM} if is_own else None,
+        "projectionName": projection_name(frame.projection),
+        "lines": _lines(around, overlays),
+        "pointSources": overlays.point_sources_in(around)[:_MOST_MARKERS].tolist(),
+        "towns": [{"name": name, "point": point} for name, point in towns],
+    }
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _NAME_LETTERS else name[: _NAME_LETTERS - 1] + "\N{HORIZONTAL ELLIPSIS}"
+
+
+def _lines(frame: Frame, overlays: Overlays) -> list[dict[str, Any]]:
+    detail = _DETAIL
+    while (
+        sum(map(len, (lines := overlays.lines_in(frame, detail)).values())) > _MOST_POINTS and detail > 2000
+    ):
+        detail //= 4
+    styled = [(LINE_STYLES[kind], points[: 2 * _MOST_POINTS]) for kind, points in lines.items()]
+    if grid_lines := graticule(frame, 14):
+        styled.insert(0, (_GRATICULE, np.concatenate([line.points for line in grid_lines])))
+    unit, packed = frame.width / _DETAIL / 4, []
+    for style, points in styled:
+        is_gap = np.isnan(points[:, 0])
+        steps = np.rint((points[~is_gap] - frame.middle) / unit).clip(-(2**29), 2**29)
+        starts = np.concatenate([[True], is_gap[:-1]])[~is_gap]
+        packed.append(
+            {"style": style._asdict(), "unit": unit, "points": pack(np.vstack([steps.T, starts]), (1,))}
+        )
+    return packed
