@@ -63,7 +63,13 @@ def _write_layer(file: Path, results: Results, key: MapKey) -> None:
         dataset_options={"VERSION": "1.2"},  # older GDAL warns of any later version
     )
     # GDAL can let a full disk pass in silence when it closes a file.
-    if pyogrio.read_info(file, layer=key.file_name)["features"] != sum(counts):
+    written = pyogrio.read_info(file, layer=key.file_name)
+    has_index = written["capabilities"]["fast_spatial_filter"]
+    if (
+        written["features"] != sum(counts)
+        or not has_index
+        or "source" not in (written["layer_metadata"] or ())
+    ):
         raise OSError(errno.EIO, "some contours were not written. Is the disk full?", str(file))
 
 

@@ -1,5 +1,7 @@
 """A run's figures: the main maps on one sheet, each of them alone, and the regional views."""
 
+import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -15,17 +17,14 @@ from hazmap.products.results import MapKey, Results, main_maps
 
 def write_overview(results: Results, path: Path) -> None:
     basemap, scale = _whole(results)
-    _write(
-        path,
-        results,
-        basemap,
-        [[_layer(results, key, scale) for key in row] for row in main_maps(results.job)],
-    )
+    # One at a time, so that only one map of a large grid is in memory.
+    rows = ((_layer(results, key, scale) for key in row) for row in main_maps(results.job))
+    _write(path, results, basemap, rows)
 
 
 def write_map(key: MapKey, results: Results, path: Path) -> None:
     basemap, scale = _whole(results)
-    _write(path, results, basemap, [[_layer(results, key, scale)]])
+    _write(path, results, basemap, _layer(results, key, scale))
 
 
 def write_view(name: str, results: Results, path: Path) -> None:
@@ -37,7 +36,7 @@ def write_view(name: str, results: Results, path: Path) -> None:
     if not np.isfinite(visible).any():
         warn(f"the view '{name}' holds no computed cell of the grid, so its figure is empty.")
     layer = _layer(results, key, sequential_scale([visible]))
-    _write(path, results, basemap, [[layer._replace(name=f"{name}: {layer.name}")]])
+    _write(path, results, basemap, layer._replace(name=f"{name}: {layer.name}"))
 
 
 def _whole(results: Results) -> tuple[Basemap, Scale]:
@@ -53,9 +52,9 @@ def _layer(results: Results, key: MapKey, scale: Scale) -> Layer:
     return Layer(key.name, results.layer("maps", key), scale, results.layer("status", key))
 
 
-def _write(path: Path, results: Results, basemap: Basemap, layers: list[list[Layer]]) -> None:
+def _write(path: Path, results: Results, basemap: Basemap, layers: Layer | Iterable[Iterable[Layer]]) -> None:
     job, provenance = results.job, results.provenance()
-    notes = [f"Only these sources: {', '.join(job.only)}."] if job.only else []
-    notes += [f"Vs30 {basemap.grid.vs30:g} m/s. Computed by {provenance['source']}."]
+    notes = [f"Vs30 {basemap.grid.vs30:g} m/s. Computed by {provenance['source']}."]
+    notes += [f"Only these sources: {textwrap.shorten(', '.join(job.only), 300)}."] if job.only else []
     notes += ["Limits of this model:", *job.model.limits] if job.model.limits else []
     write_figure(path, basemap, layers, job.title, notes, provenance)

@@ -120,7 +120,8 @@ def _run(results: Results) -> Section:
     return Section(
         "This run",
         [
-            f"Mean hazard at {counted(len(job.levels), 'level')} from {job.levels[0]:g} to {job.levels[-1]:g} g, "
-            f"with the scatter {cut}. Computed by {provenance['source']}; fingerprint {provenance['fingerprint']}."
+            f"Mean hazard at {counted(len(job.levels), 'level')} from {job.levels[0]:g} to "
+            f"{job.levels[-1]:g} g, with the scatter {cut}. Computed by {provenance['source']}; "
+            f"fingerprint {provenance['fingerprint']}."
         ],
     )

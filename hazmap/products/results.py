@@ -2,10 +2,11 @@
 
 import contextlib
 import functools
+import json
 import os
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from hazmap.config.job import Job
 from hazmap.config.load import LoadedJob, load_job
+from hazmap.errors import InputError
 from hazmap.measures import Imt, Probability, Status
 from hazmap.pipeline.finished import finished_store, local_record, run_folder
 from hazmap.pipeline.sites import Layout, layout_of
@@ -41,13 +43,18 @@ def map_keys(job: Job) -> list[MapKey]:
 
 
 def main_maps(job: Job) -> list[list[MapKey]]:
-    """Up to three measures by two probabilities: the customary ones, as far as the job has them."""
+    return main_keys(map_keys(job))
 
-    def chosen(names: list[str], usual: tuple[str, ...]) -> list[int]:
-        return sorted(sorted(range(len(names)), key=lambda i: names[i] not in usual)[: len(usual)])
 
-    rows, columns = chosen(job.imts, _USUAL_IMTS), chosen(job.maps, _USUAL_MAPS)
-    return [[MapKey(job.measures[row], job.probabilities[column]) for column in columns] for row in rows]
+def main_keys(keys: list[MapKey]) -> list[list[MapKey]]:
+    """Up to three measures by two probabilities: the customary ones, as far as there are such."""
+
+    def chosen(axis: int, usual: tuple[str, ...]) -> list[Any]:
+        every = list(dict.fromkeys(key[axis] for key in keys))
+        return sorted(sorted(every, key=lambda each: each.name not in usual)[: len(usual)], key=every.index)
+
+    rows = ([MapKey(imt, each) for each in chosen(1, _USUAL_MAPS)] for imt in chosen(0, _USUAL_IMTS))
+    return [[key for key in row if key in keys] for row in rows]
 
 
 @dataclass
@@ -113,12 +120,16 @@ class Results:
 
 
 @contextlib.contextmanager
-def opened(run: str | os.PathLike[str]) -> Iterator[tuple[Results, LoadedJob]]:
-    """A finished run, and its job as it was then."""
+def opened(
+    run: str | os.PathLike[str], changes: Mapping[str, Any] | None = None
+) -> Iterator[tuple[Results, LoadedJob]]:
+    """A finished run, and its job as it was then. With `changes` to its maps, only its curves may be read."""
     folder = run_folder(run)
     store = finished_store(folder)
     record, scratch = local_record(folder)
     with scratch or contextlib.nullcontext():
-        loaded = load_job(record)
+        loaded = load_job(record, overrides=changes)
+        if json.loads(record.read_bytes()).get("fingerprint") != store.attrs["fingerprint"]:
+            raise InputError(f"{folder}: its {record.name} is of another run than its store")
         with contextlib.closing(Results(loaded.job, layout_of(loaded.job.sites), store)) as results:
             yield results, loaded

@@ -9,7 +9,6 @@ from hazmap import geo
 from hazmap.arrays import Bools, Floats
 from hazmap.config.figures import View
 from hazmap.pipeline.grid import SiteGrid
-from hazmap.pipeline.sites import SiteList
 from hazmap.products.cartography.projection import Projection, is_equal_area, projection_for
 
 _SAMPLES = 61
@@ -123,9 +122,9 @@ def grid_frame(grid: SiteGrid, view: View | None = None, own_plane: bool = False
     return _around(projection, *projection.from_lon_lat(lon, lat))
 
 
-def sites_frame(sites: SiteList) -> Frame:
-    projection = projection_for(sites.lon, sites.lat)
-    x, y = projection.from_lon_lat(sites.lon, sites.lat)
+def sites_frame(lon: Floats, lat: Floats) -> Frame:
+    projection = projection_for(lon, lat)
+    x, y = projection.from_lon_lat(lon, lat)
     pad_km = np.array([[-1], [1]]) * max(_AROUND_SITES_KM, np.ptp(x) / 20)
     return _around(projection, x + pad_km, y + pad_km)
 

@@ -11,6 +11,8 @@ from hazmap.products.cartography.scales import Scale
 
 NO_VALUE_COLOUR = "#e3e6ea"
 PATTERN_PIXELS = 8
+# A pattern darkens its background to this share; but on a colour with less green than this, it is white.
+PATTERN_SHADE, DARK_GREEN = 0.4, 105
 STATUS_MEANINGS = {int(flag): f"{flag.word}: {meaning}" for flag, meaning in FLAG_MEANINGS.items()}
 
 
@@ -34,7 +36,7 @@ class Layer(NamedTuple):
 
 
 def patterns() -> Bools:
-    """By flag, the dark pixels of a square that tiles the picture: none, dots, two slants, and a mesh."""
+    """By flag, the marked pixels of a square that tiles the picture: none, dots, two slants, and a mesh."""
     row, column = np.indices((PATTERN_PIXELS, PATTERN_PIXELS))
     rising, falling = (row + column) % PATTERN_PIXELS == 0, row == column
     dots = (row % 4 == 0) & ((row + column) % PATTERN_PIXELS == 0)

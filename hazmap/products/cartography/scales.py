@@ -97,7 +97,10 @@ def round_edges(low: float, high: float, most: int) -> tuple[float, ...]:
         edges = tuple(edge for edge in (float(f"{value:.6g}") for value in candidates) if low < edge <= high)
         if len(edges) <= most:
             break
-    return edges or (float(f"{low:.2g}"),)
+    if edges:
+        return edges
+    step = 10.0 ** (math.floor(math.log10(low)) - 1)
+    return tuple(float(f"{(math.floor(low / step) + count) * step:.6g}") for count in (0, 1))
 
 
 def _candidates(low: float, high: float) -> Iterator[list[float]]:

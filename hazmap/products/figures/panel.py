@@ -59,9 +59,11 @@ class Panel:
         self.markers |= {"Town": TOWN_MARKER} if has_towns else {}
         self._overlay = canvas.image()
 
-    def paste(self, layer: Layer, sheet: Image.Image, left: int, top: int) -> None:
-        sheet.paste(Image.fromarray(self.sampling.picture(layer)), (left + LEFT, top + _TOP))
-        sheet.paste(self._overlay, (left, top), self._overlay)
+    def picture(self, layer: Layer) -> Image.Image:
+        picture = Image.new("RGB", self.size, "white")
+        picture.paste(Image.fromarray(self.sampling.picture(layer)), (LEFT, _TOP))
+        picture.paste(self._overlay, mask=self._overlay)
+        return picture
 
     def _pixels(self, points: Floats) -> Floats:
         frame, box = self._frame, self._box

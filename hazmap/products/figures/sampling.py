@@ -5,10 +5,17 @@ import numpy as np
 from hazmap.arrays import Floats
 from hazmap.pipeline.grid import SiteGrid
 from hazmap.products.cartography.frame import Frame
-from hazmap.products.cartography.layers import NO_VALUE_COLOUR, PATTERN_PIXELS, Layer, patterns
+from hazmap.products.cartography.layers import (
+    DARK_GREEN,
+    NO_VALUE_COLOUR,
+    PATTERN_PIXELS,
+    PATTERN_SHADE,
+    Layer,
+    patterns,
+)
 from hazmap.products.cartography.scales import channels
 
-_PATTERN_SHADE, _EDGE_SHADE = 0.4, 0.86
+_EDGE_SHADE = 0.86
 
 
 class Sampling:
@@ -58,7 +65,7 @@ class Sampling:
         values = layer.values.reshape(-1)
         if layer.scale.kind == "categorical":
             return self.nearest(values).astype(np.float32)
-        sound = np.where(np.isfinite(values), values, np.nan).astype(np.float32)
+        sound = np.where(np.isfinite(values), values, np.nan).astype(np.float32, copy=False)
         if layer.flags is not None:
             sound[layer.flags.reshape(-1) > 0] = np.nan
         (up, across), (north_share, east_share) = self._steps, self._shares
@@ -78,5 +85,6 @@ def mark(picture: np.ndarray, where: np.ndarray, flag: int) -> None:
     if where.any():
         height, width = where.shape
         tiled = np.tile(patterns()[flag], (height // PATTERN_PIXELS + 1, width // PATTERN_PIXELS + 1))
-        dark = where & tiled[:height, :width]
-        picture[dark] = picture[dark] * _PATTERN_SHADE
+        marked = where & tiled[:height, :width]
+        under = picture[marked]
+        picture[marked] = np.where(under[:, 1:2] < DARK_GREEN, 255, under * PATTERN_SHADE)

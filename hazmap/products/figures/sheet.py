@@ -1,8 +1,8 @@
 """Any rasters on a grid, as a figure with its title, legend and notes."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from PIL import Image, PngImagePlugin
 
@@ -14,6 +14,7 @@ from hazmap.products.cartography.frame import grid_frame
 from hazmap.products.cartography.layers import Layer
 from hazmap.products.cartography.overlays import Overlays
 from hazmap.products.cartography.projection import projection_name
+from hazmap.products.cartography.scales import Scale
 from hazmap.products.figures.canvas import DPI, POINT, Box, Canvas, plain_style
 from hazmap.products.figures.legend import TEXT_PT, draw_legend
 from hazmap.products.figures.panel import LEFT, RIGHT, Panel
@@ -48,18 +49,20 @@ class Basemap:
 def write_figure(
     path: Path,
     basemap: Basemap,
-    layers: Layer | Sequence[Sequence[Layer]],
+    layers: Layer | Iterable[Iterable[Layer]],
     title: str,
     notes: Sequence[str] = (),
     tags: Mapping[str, str] | None = None,
 ) -> None:
     """Write a PNG of one layer, or of rows of layers that share a scale. `tags` become its metadata."""
-    rows = [[layers]] if isinstance(layers, Layer) else layers
-    every = [layer for row in rows for layer in row]
-    for layer in every:
-        if layer.values.shape != basemap.grid.shape or layer.scale != every[0].scale:
-            raise ValueError(f"the layer '{layer.name}' lacks the grid's shape, or the first layer's scale")
-    panel = basemap.panel(alone=len(every) == 1)
+    panel = basemap.panel(alone=isinstance(layers, Layer))
+    rows = [
+        [_drawn(layer, basemap, panel, layer is layers) for layer in row]
+        for row in ([[layers]] if isinstance(layers, Layer) else layers)
+    ]
+    every = [drawn for row in rows for drawn in row]
+    if len({drawn.scale for drawn in every}) > 1:
+        raise ValueError("the layers of one figure must share a scale")
     width = panel.size[0] * max(map(len, rows))
     sheet = Image.new("RGB", (width, (panel.size[1] + 100) * len(rows) + _TEXT_ROOM), "white")
     with plain_style():
@@ -73,12 +76,12 @@ def write_figure(
 
         y = write(canvas.wrapped(title, 12, text_width, 3, bold=True), LEFT, 24, 12, "bold")
         for row in rows:
-            names = [canvas.wrapped(layer.name, 10, panel.size[0] - LEFT - RIGHT, 2) for layer in row]
+            names = [canvas.wrapped(drawn.name, 10, panel.size[0] - LEFT - RIGHT, 2) for drawn in row]
             y = max(write(name, LEFT + i * panel.size[0], y + 4, 10) for i, name in enumerate(names)) + 4
-            for column, layer in enumerate(row):
-                panel.paste(layer, sheet, column * panel.size[0], round(y))
+            for column, drawn in enumerate(row):
+                sheet.paste(drawn.picture, (column * panel.size[0], round(y)))
             y += panel.size[1]
-        flags = _flag_key(every, basemap)
+        flags = dict(sorted(item for drawn in every for item in drawn.flags.items()))
         y = draw_legend(
             canvas, sheet, Box(LEFT, y + 8, width - RIGHT, sheet.height), every[0].scale, panel, flags
         )
@@ -96,14 +99,23 @@ def write_figure(
     sheet.save(path, "PNG", pnginfo=metadata, dpi=(DPI, DPI), compress_level=3)
 
 
-def _flag_key(layers: list[Layer], basemap: Basemap) -> dict[int, str]:
-    """A whole map gives its counts, since a flagged cell can be smaller than a pixel."""
-    counts, meanings = Counter[int](), dict[int, str]()
-    for layer in layers:
-        if basemap.view is not None and layer.flags is not None:
-            layer = layer._replace(flags=basemap.panel().sampling.nearest(layer.flags))
-        counts.update(layer.flag_counts())
-        meanings |= layer.meanings
-    if basemap.view is not None or len(layers) > 1:
-        return {flag: meanings[flag] for flag in sorted(counts)}
-    return {flag: f"{counted(counts[flag], 'cell')} {meanings[flag]}" for flag in sorted(counts)}
+class _Drawn(NamedTuple):
+    name: str
+    scale: Scale
+    picture: Image.Image
+    flags: dict[int, str]
+
+
+def _drawn(layer: Layer, basemap: Basemap, panel: Panel, is_alone: bool) -> _Drawn:
+    """A whole map's key gives its counts of flags, since a flagged cell can be smaller than a pixel."""
+    if layer.values.shape != basemap.grid.shape:
+        raise ValueError(f"the layer '{layer.name}' lacks the grid's shape")
+    picture = panel.picture(layer)
+    if basemap.view is not None and layer.flags is not None:
+        layer = layer._replace(flags=panel.sampling.nearest(layer.flags))
+    has_counts = basemap.view is None and is_alone
+    flags = {
+        flag: f"{counted(count, 'cell')} " * has_counts + layer.meanings[flag]
+        for flag, count in layer.flag_counts().items()
+    }
+    return _Drawn(layer.name, layer.scale, picture, flags)

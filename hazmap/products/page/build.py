@@ -14,7 +14,7 @@ import numpy as np
 from hazmap.pipeline.grid import SiteGrid
 from hazmap.pipeline.sites import Layout
 from hazmap.products.cartography.coastline import CREDIT
-from hazmap.products.cartography.layers import NO_VALUE_COLOUR, Layer, patterns
+from hazmap.products.cartography.layers import DARK_GREEN, NO_VALUE_COLOUR, PATTERN_SHADE, Layer, patterns
 from hazmap.products.cartography.overlays import Overlays
 from hazmap.products.cartography.scales import Scale
 from hazmap.products.page.curves import Curves, packed_curves
@@ -139,6 +139,8 @@ def _maps(page: Page, stride: int, thinning: ThinningError | None) -> dict[str, 
             for scale, meanings in styles
         ],
         "patterns": patterns().astype(int).tolist(),
+        "patternShade": PATTERN_SHADE,
+        "darkGreen": DARK_GREEN,
         "noValueColour": NO_VALUE_COLOUR,
         "noun": page.layout.noun,
     }
@@ -169,7 +171,7 @@ def _accuracy(layout: Layout, data: dict[str, Any], thinning: ThinningError | No
         where = f"every {noun}" if curves["stride"] == 1 else _share(layout, curves["stride"])
         items.append(
             f"{whose} are kept for {where}. They have every level, down to a rate of {curves['floor']:g} a "
-            f"year. Measured over all of them, no rate is off by more than {math.ceil(curves['error'] * 1e4) / 100:g}%."
+            f"year. Measured over all of them, no rate is off by more than {curves['errorPercent']:g}%."
         )
     items.append(f"Projection: {data['projectionName']}. {CREDIT}")
     return Section("Accuracy of this page", items=items)

@@ -92,6 +92,6 @@ def _packed(
         "step": step,
         "floor": floor,
         # The logarithms above are in single precision.
-        "error": math.expm1(worst * step + 5e-6),
+        "errorPercent": math.ceil(1e4 * math.expm1(worst * step + 5e-6)) / 100,
         "blocks": blocks,
     }

@@ -26,7 +26,8 @@ def geography(layout: Layout, stride: int, overlays: Overlays) -> dict[str, Any]
         grid = {"west": layout.x[0], "south": layout.y[0], "spacing": layout.spacing, "shape": layout.shape}
         places: dict[str, Any] = {"grid": grid | {"vs30": layout.vs30}}
     else:
-        frame, lon, lat = sites_frame(layout), layout.lon[None, ::stride], layout.lat[None, ::stride]
+        lon, lat = layout.lon[None, ::stride], layout.lat[None, ::stride]
+        frame = sites_frame(lon[0], lat[0])
         names = [_short(name) for name in layout.names[::stride]]
         places = {"sites": {"names": names, "vs30": layout.vs30[::stride].tolist()}}
     around = frame.grown(0.3)

@@ -46,7 +46,8 @@ def _table_html(table: Sequence[Sequence[str]]) -> str:
             "<tr>" + "".join(element(tag, cell, ' class="number"' * right) for cell, right in cells) + "</tr>"
         )
 
-    body = f"<thead>{row_html('th', headings)}</thead><tbody>{''.join(row_html('td', row) for row in rows)}</tbody>"
+    body = "".join(row_html("td", row) for row in rows)
+    body = f"<thead>{row_html('th', headings)}</thead><tbody>{body}</tbody>"
     return f'<div class="table" tabindex="0"><table>{body}</table></div>{_left_out(len(table) - 1)}'
 
 

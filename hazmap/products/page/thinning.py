@@ -58,5 +58,6 @@ class ThinningError:
         share = math.floor(1000 * self._close / self._cells) / 10 if self._cells else 100
         return (
             f"Of all the grid's ground motions above zero, {share:g}% lie within {_CLOSE:.0%} of the nearest "
-            f"kept cell's. Where both are above zero, the largest difference is {math.ceil(100 * self._worst):,}%."
+            f"kept cell's. Where both are above zero, the largest difference is "
+            f"{math.ceil(100 * self._worst):,}%."
         )

@@ -30,8 +30,8 @@ async function curvesPart(data, places, state, index, choose) {
     const chosen = rates.get(state.imt);
     const below = `below ${curves.floor.toExponential(0)}`;
     if (!chosen[0]) notes.push(note(`Every rate${whose} for ${state.imt} is ${below} a year.`));
-    const rows = curves.levels.map((level, at) => [plainNumber(level), chosen[at] ? chosen[at].toExponential(curves.error > 0.001 ? 1 : 2) : below]);
-    const summary = `Rates${whose} for ${state.imt}, to within ${Math.ceil(curves.error * 1e4) / 100}% before rounding`;
+    const rows = curves.levels.map((level, at) => [plainNumber(level), chosen[at] ? chosen[at].toExponential(curves.errorPercent > 0.1 ? 1 : 2) : below]);
+    const summary = `Rates${whose} for ${state.imt}, to within ${curves.errorPercent}% before rounding`;
     tables.push(html("details", {}, html("summary", {}, summary), table(`rates-${position}`, ["Level (g)", "Annual rate"], rows)));
   }
   const heading = html("h3", {}, isPair ? `Hazard curves, ${state.imt}` : "Hazard curves");

@@ -1,7 +1,6 @@
 // One map on a canvas. All panes share a view: its middle in the plane, and its zoom.
 
 const SETTLE_MILLISECONDS = 90;
-const PATTERN_SHADE = 0.4;
 const MOST_SITE_LABELS = 300;
 const PIXELS_PER_POINT = 1.5;
 
@@ -115,9 +114,10 @@ class Pane {
 
   paintCells(context, view) {
     const { width, height, scale } = view;
-    const { patterns, noValueColour } = this.data;
+    const { patterns, patternShade, darkGreen, noValueColour } = this.data;
     const [classes, flags, size] = [classesOf(this.layer), this.layer.flags, patterns[0].length];
     const palette = [...this.layer.style.colours, noValueColour].map(channels);
+    const marked = palette.map((colour) => colour.map((channel) => (colour[1] < darkGreen ? 255 : channel * patternShade)));
     const image = new ImageData(width, height);
     const pixels = image.data;
     const [west, north] = this.toPlane([0.5, 0.5], view);
@@ -125,9 +125,8 @@ class Pane {
       for (let left = 0; left < width; left++, at += 4) {
         const index = this.places.at(west + left / scale, north - top / scale);
         if (index < 0) continue;
-        const colour = palette[classes[index]];
-        const shade = patterns[flags[index]][top % size][left % size] ? PATTERN_SHADE : 1;
-        for (let channel = 0; channel < 3; channel++) pixels[at + channel] = colour[channel] * shade;
+        const colour = (patterns[flags[index]][top % size][left % size] ? marked : palette)[classes[index]];
+        for (let channel = 0; channel < 3; channel++) pixels[at + channel] = colour[channel];
         pixels[at + 3] = 255;
       }
     }
