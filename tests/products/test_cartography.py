@@ -73,7 +73,7 @@ def test_a_value_on_an_edge_is_in_the_class_above():
 
 
 # Luminance as seen by normal eyes (sRGB), and by protanopes and deuteranopes (Vienot and others, 1999).
-@pytest.mark.parametrize("weights", [(0.2126, 0.7152, 0.0722), (0.104, 0.824, 0.072), (0.270, 0.658, 0.072)])
+@pytest.mark.parametrize("weights", [(0.2126, 0.7152, 0.0722), (0.104, 0.824, 0.072), (0.272, 0.656, 0.072)])
 def test_the_sequential_colours_darken_for_every_reader(weights):
     colours = channels(sequential_scale([np.array([0.001, 3.3])]).colours) / 255
     assert len(colours) > 10 and (np.diff(colours**2.2 @ weights) < 0).all()

@@ -50,7 +50,7 @@ def test_a_grid_without_area_has_no_lines(name):
     assert [len(lines) for lines in contour_lines(grid, *cone(grid, 180), [67.2])] == [0]
 
 
-@pytest.fixture(scope="module", params=[None, "EPSG:3338"])
+@pytest.fixture(scope="module", params=[None, pytest.param("EPSG:3338", marks=pytest.mark.slow)])
 def run(request, tmp_path_factory):
     grid = {"west": 179.5, "east": -179.5, "south": 51.7, "north": 52.3, "spacing": 0.05}
     if request.param:

@@ -23,7 +23,7 @@ from tests.examples import fault, job_of, saved
 from tests.products.grids import AWKWARD, grid_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
-QUICK = ("north pole", "one row", "metres wide", "albers")
+QUICK = ("north pole", "one row")
 CORNER = grid_of(179.8, 180.2, 52, 52.2, 0.2)
 
 

@@ -67,7 +67,10 @@ def test_the_browser_reads_back_every_digit(visit, tmp_path):
         )
 
 
-@pytest.mark.parametrize("name", ["world", "north pole", "one row", "albers"])
+@pytest.mark.parametrize(
+    "name",
+    ["world", "albers", *(pytest.param(name, marks=pytest.mark.slow) for name in ("north pole", "one row"))],
+)
 def test_on_any_grid_colour_value_and_place_agree(visit, tmp_path, name):
     grid = AWKWARD[name]
     values = np.random.default_rng(3).uniform(0.1, 1, grid.shape).round(3)
@@ -146,7 +149,7 @@ def test_most_tiles_of_a_huge_store_are_never_read():
     assert 500 < len(tiles) < 63 * 79 / 3
 
 
-@pytest.mark.parametrize("phone", [False, True])
+@pytest.mark.parametrize("phone", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_comparison_shows_both_sides_and_their_change(visit, tmp_path, phone):
     comparison(tmp_path / "a.html", GRID, 1 + np.add.outer(GRID.y / 10, GRID.x / 5))
     page = visit(tmp_path / "a.html", phone)
