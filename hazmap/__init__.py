@@ -13,8 +13,11 @@ from hazmap.version import __version__
 if TYPE_CHECKING:
     from hazmap.commands.catalog import catalog
     from hazmap.commands.check import check
+    from hazmap.commands.compare import compare
     from hazmap.commands.init import init
     from hazmap.commands.open import open
+    from hazmap.commands.query import query
+    from hazmap.commands.redraw import redraw
     from hazmap.commands.run import run
 
 __all__ = [
@@ -24,8 +27,11 @@ __all__ = [
     "__version__",
     "catalog",
     "check",
+    "compare",
     "init",
     "open",
+    "query",
+    "redraw",
     "run",
 ]
 

@@ -41,24 +41,31 @@ def _options(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return apply
 
 
+_set_option = click.option(
+    "--set",
+    "overrides",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=_overrides,
+    help="Change one value, by its dotted key. Repeatable.",
+)
+_map_option = click.option(
+    "--map", "maps", metavar="MAP", multiple=True, help='A probability, as in "2% in 50". Repeatable.'
+)
+_overwrite_option = click.option(
+    "--overwrite", is_flag=True, help="Replace different results that hazmap wrote there."
+)
 _job_options = _options(
     click.argument("job"),
     click.option(
         "--sites", metavar="FILE", help="A table of lon, lat and perhaps name and vs30, as the sites."
     ),
     click.option("--only", metavar="NAME", multiple=True, help="Keep only this source or group. Repeatable."),
-    click.option(
-        "--set",
-        "overrides",
-        metavar="KEY=VALUE",
-        multiple=True,
-        callback=_overrides,
-        help="Change one value, as in sites.grid.spacing=0.05. Repeatable.",
-    ),
+    _set_option,
 )
 _output_options = _options(
     click.option("-o", "--output", metavar="DIR", required=True, help="The folder to write to."),
-    click.option("--overwrite", is_flag=True, help="Replace different results that hazmap wrote there."),
+    _overwrite_option,
     click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 )
 _worker_options = _options(
@@ -91,7 +98,7 @@ def commands() -> None:
     Try:  hazmap run alaska-2007 -o alaska
     or:   hazmap init my-model
 
-    Exit codes: 0 done, 1 a failed run, 2 bad input.
+    Exit codes: 0 done, 1 a failed run or a comparison over its limit, 2 bad input.
     """
 
 
@@ -118,9 +125,10 @@ def run(
 
     loaded = load_job(job, sites, only, overrides)
 
-    from hazmap.commands.run import RESUME_HINT, run_to_folder
+    from hazmap.commands.run import run_to_folder
     from hazmap.pipeline.folder import Folder
     from hazmap.pipeline.where import Where
+    from hazmap.products.run_folder import RESUME_HINT
     from hazmap.progress import Progress
 
     try:
@@ -150,6 +158,101 @@ def init(folder: str) -> None:
     job = init(folder)
     command = shlex.join(["hazmap", "run", str(job), "-o", str(job.parent / "out")])
     click.echo(f"Wrote {job}, and its model and sites beside it. Next:\n  {command}")
+
+
+@commands.command()
+@click.argument("run")
+@click.option("--at", metavar="LON,LAT", multiple=True, help="A place. Repeatable.")
+@click.option("--sites", metavar="FILE", help="A table of places, with lon and lat.")
+@_map_option
+@click.option(
+    "-o", "--output", metavar="DIR", help="Write maps.csv and curves.csv there, and print no values."
+)
+@_overwrite_option
+def query(
+    run: str,
+    at: tuple[str, ...],
+    sites: str | None,
+    maps: tuple[str, ...],
+    output: str | None,
+    overwrite: bool,
+) -> None:
+    """Give a finished run's spectra and curves at some places, at any probability."""
+    from hazmap.commands.query import ask
+    from hazmap.products.query import answer_text
+
+    found = ask(run, output, [place.split(",") for place in at] or None, sites, maps, overwrite)
+    if output is None:
+        click.echo(answer_text(found, with_curves=sites is None))
+    else:
+        away = f"at most {found.offset_km.max():.1f} km from the places asked for"
+        click.echo(f"Wrote maps.csv and curves.csv in {output}. They are for the run's own sites, {away}.")
+
+
+@commands.command()
+@click.argument("run")
+@_map_option
+@_set_option
+@_output_options
+def redraw(quiet: bool, **arguments: Any) -> None:
+    """Make other maps or figures from a finished run's curves, computing none again."""
+    from hazmap.commands.redraw import redraw_to_folder
+    from hazmap.progress import Progress
+
+    click.echo(redraw_to_folder(**arguments, progress=Progress(not quiet)).summary)
+
+
+@commands.command()
+@click.argument("a")
+@click.argument("b")
+@_output_options
+@click.option("--explain", is_flag=True, help="Split each change among its causes. Both sides must be runs.")
+@click.option("--fail-above", metavar="PERCENT", type=float, help="Exit with 1 if any value changed by more.")
+@click.option(
+    "--ignore-below",
+    "ignore_below_g",
+    metavar="G",
+    default=0.0,
+    help="Give no percentage where both values are less.",
+)
+@click.option("--imt", "imts", metavar="IMT", multiple=True, help="A measure, as in PGA. Repeatable.")
+@_map_option
+@click.option("--units-a", metavar="UNITS", help="g, %g, m/s2 or cm/s2, if A is a file that does not say.")
+@click.option("--units-b", metavar="UNITS", help="The same for B.")
+@click.option("--towns", metavar="FILE", help="A table of name, lon and lat.  [default: the runs' own]")
+@click.option("--workers", metavar="N", type=int, help="Threads for --explain.  [default: one for each core]")
+def compare(
+    a: str,
+    b: str,
+    output: str,
+    overwrite: bool,
+    quiet: bool,
+    fail_above: float | None,
+    workers: int | None,
+    **options: Any,
+) -> None:
+    """Show how the maps changed from A to B, and why.
+
+    Each is a finished run, a GeoTIFF, a `lon lat value` text grid or a table of sites. --imt and --map
+    choose among the maps, or name the one in a file that does not say.
+    """
+    if fail_above is not None and not fail_above >= 0:
+        raise InputError(f"--fail-above must be 0 or more, but is {fail_above}")
+
+    from hazmap.commands.compare import Options, compared
+    from hazmap.comparison.words import text_of, verdict
+    from hazmap.products.summary import files_text
+    from hazmap.progress import Progress
+
+    with compared(a, b, output, Options(**options), workers, overwrite, Progress(not quiet)) as (
+        comparison,
+        names,
+    ):
+        click.echo("\n".join([text_of(comparison), "", *files_text(output, names)]))
+        if fail_above is not None:
+            passed, sentence = verdict(comparison, fail_above)
+            click.echo(sentence)
+            sys.exit(0 if passed else 1)
 
 
 @commands.command()

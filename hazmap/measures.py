@@ -50,6 +50,10 @@ class Probability(NamedTuple):
             raise Problem(f"'{text}' needs a probability between 0 and 100%, and a span above 0 years")
         return cls(percent, years)
 
+    @classmethod
+    def of(cls, fraction: float, years: float) -> "Probability":
+        return cls(float(f"{100 * fraction:.12g}"), float(years))
+
     @property
     def name(self) -> str:
         return f"{self.percent:.12g}% in {self.years:.12g}"

@@ -17,6 +17,7 @@ class Progress:
 
     shown: bool = False
     seconds: dict[str, float] = field(default_factory=dict)
+    started: float = field(default_factory=time.perf_counter)
 
     def say(self, message: str) -> None:
         if self.shown:
@@ -25,10 +26,14 @@ class Progress:
     @contextmanager
     def phase(self, name: str, total: int | None = None, unit: str = "") -> Iterator[Advance]:
         """Yield a function to call with each amount of `total` that gets done."""
-        start = time.perf_counter()
         display = _bar if self.shown and sys.stderr.isatty() else self._lines
-        with display(name, total, unit) as advance:
+        with display(name, total, unit) as advance, self.timed(name):
             yield advance
+
+    @contextmanager
+    def timed(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
         self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
 
     @contextmanager

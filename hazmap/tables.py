@@ -17,6 +17,7 @@ LIMIT_MB = 500
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_ABOVE_HEADER = 200
 _BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."})
+_NUMBER = re.compile(r"(?i)[-+\N{MINUS SIGN}]?[\d.,]+(e[-+]?\d+)?|nan")
 _ALIASES = {
     "lon": ("longitude", "long", "lng"),
     "lat": ("latitude",),
@@ -42,6 +43,7 @@ class Table:
     headings: list[str]
     columns: list[list[str]]
     lines: Sequence[int]
+    notes: dict[str, str]  # from the `# key: value` lines above the header
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -129,13 +131,17 @@ class Table:
         return found[0] if found else None
 
 
-def read_table(path: Path, required: Sequence[str]) -> Table:
-    """Read delimited text. The header is the first line that names all the `required` columns."""
+def read_table(path: Path, required: Sequence[str], unnamed: Sequence[str] = ()) -> Table:
+    """Read delimited text. The header is the first line that names all the `required` columns.
+
+    With no such line, `unnamed` are the headings of rows that hold just that many numbers.
+    """
     lines = read_text(path, LIMIT_MB).split("\n")
-    start, delimiter, headings = _find_header(path, lines, required)
+    start, delimiter, headings = _find_header(path, lines, required, unnamed)
     body = "\n".join(lines[start + 1 :])
+    notes = dict(re.findall(r"(?m)^# (\w+): (.*)", "\n".join(lines[: max(start, 0)])))
     if columns := _bare_numbers(body, delimiter, len(headings)):
-        return Table(path, start + 1, headings, columns, range(start + 2, start + 2 + len(columns[0])))
+        return Table(path, start + 1, headings, columns, range(start + 2, start + 2 + len(columns[0])), notes)
     if delimiter == " ":
         body = re.sub(r"(?m)^ +| +$", "", body.replace("\t", " "))
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
@@ -156,7 +162,7 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     if not rows:
         raise InputError(f"{path}:{start + 1}: no rows below the header")
     columns = [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
-    return Table(path, start + 1, headings, columns, numbers)
+    return Table(path, start + 1, headings, columns, numbers, notes)
 
 
 def _bare_numbers(body: str, delimiter: str, width: int) -> list[list[str]] | None:
@@ -180,7 +186,9 @@ def _fit(row: list[str], width: int, delimiter: str, place: str) -> list[str]:
     return (row + [""] * width)[:width]
 
 
-def _find_header(path: Path, lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+def _find_header(
+    path: Path, lines: list[str], required: Sequence[str], unnamed: Sequence[str]
+) -> tuple[int, str, list[str]]:
     def candidates() -> Iterable[tuple[int, str, list[str]]]:
         top = list(enumerate(lines[:_LINES_ABOVE_HEADER]))
         # Comments and titles can mention the columns, so the least likely readings come last.
@@ -195,6 +203,11 @@ def _find_header(path: Path, lines: list[str], required: Sequence[str]) -> tuple
         present = {_plain(heading) for heading in headings}
         if all(present & _spellings(column) for column in required):
             return number, delimiter, headings
+    for number, line in enumerate(lines[:_LINES_ABOVE_HEADER] if unnamed else ()):
+        for delimiter in _DELIMITERS:
+            cells = _headings(line, delimiter)
+            if len(cells) == len(unnamed) and all(map(_NUMBER.fullmatch, cells)) and "#" not in line:
+                return number - 1, delimiter, list(unnamed)
     number, first = next(((i, line) for i, line in enumerate(lines) if line.strip()), (0, ""))
     raise InputError(
         f"{path}:{number + 1}: no header row names the columns {' and '.join(required)}. "

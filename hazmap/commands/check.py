@@ -7,7 +7,7 @@ from typing import Any
 
 from hazmap.config.load import JobLike, load_job
 from hazmap.pipeline.plan import PlannedSource, make_plan, size_in_words, stored_bytes
-from hazmap.products.summary import counted, limits_text
+from hazmap.products.summary import aligned, counted, limits_text
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,7 @@ class JobSummary:
             sum(getattr(s, key) for s in self.sources) for key in ("rate_per_year", "moment_rate_nm_yr")
         )
         rows.append(("Total", "", "", "", f"{events:.4g}", f"{moment:.3e}", ""))
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = [
-            "  ".join(
-                f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<<<>>>", widths, strict=True)
-            )
-            for row in rows
-        ]
-        return "\n".join([f"{self.title}: the job is valid.", "", *map(str.rstrip, table), "", *self._notes])
+        return "\n".join([f"{self.title}: the job is valid.", "", *aligned(rows, 4), "", *self._notes])
 
 
 def check(

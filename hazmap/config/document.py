@@ -51,7 +51,7 @@ def placed(value: Any, place: Place) -> Any:
     return str(tree).lower() if isinstance(tree, bool) else tree
 
 
-def _copy(node: Any) -> Any:
+def shallow_copy(node: Any) -> Any:
     twin: Any = type(node)()
     (twin.update if isinstance(node, dict) else twin.extend)(node)
     twin.places = dict(node.places)
@@ -83,7 +83,7 @@ class Document:
                 node[key], node.places[key] = PlacedDict(), place
             if not isinstance(node[key], dict | list):
                 raise InputError(f"{place}: '{key}' holds one value, so it has no '{words[0]}'")
-            node[key] = _copy(node[key])  # a YAML alias may share it with another place
+            node[key] = shallow_copy(node[key])  # a YAML alias may share it with another place
             node = node[key]
 
     @staticmethod

@@ -45,7 +45,7 @@ class Sites(Section):
 
 
 class Discretisation(Section):
-    """Step sizes. Halving any default moves map values by less than 1%."""
+    """Step sizes. docs/verification.md gives the effect of halving each."""
 
     surface_km: StripLength | None = None
     strikes: Annotated[int, Field(ge=1, le=360)] = 16
@@ -61,6 +61,8 @@ class Discretisation(Section):
 
 
 def _uncut(value: Any) -> Any:
+    if value is None:
+        raise Problem("is blank. Give a number of sigmas, or the word none")
     return None if isinstance(value, str) and value.lower() == "none" else value
 
 

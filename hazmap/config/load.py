@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from hazmap.config import bundled
 from hazmap.config.document import Document, placed, resolve_path
+from hazmap.config.extends import extended
 from hazmap.config.job import Job
 from hazmap.config.yaml_reader import Place, PlacedDict, parse_yaml
 from hazmap.errors import InputError, Problem, suggest
 
 JobLike = str | os.PathLike[str] | Mapping[str, Any]
 RECORD_FORMAT, RECORD_VERSION = "hazmap-run", 1
+_MOST_EXTENDED = 20
 _MAY_BE_PATHS = (("sites", "mask"), ("figures", "towns"))
 
 
@@ -34,8 +36,7 @@ def load_job(
     overrides: Mapping[str, Any] | None = None,
 ) -> LoadedJob:
     """Read and validate a job. A text value in `overrides` is read as YAML."""
-    document = _document(job)
-    _include_model(document)
+    document = _extending(_document(job))
     for key, value in (overrides or {}).items():
         place = Place(f"--set {key}", Path.cwd())
         document.set(key, parse_yaml(value, place) if isinstance(value, str) else value, place)
@@ -44,7 +45,7 @@ def load_job(
         for key, value in (("grid", None), ("mask", None), ("file", os.fspath(sites))):
             document.set(f"sites.{key}", value, Place("--sites", Path.cwd()))
     if only:
-        document.set("only", [only] if isinstance(only, str) else list(only), Place("--only", Path.cwd()))
+        document.set("only", as_list(only), Place("--only", Path.cwd()))
     _expand_paths(document)
     valid = document.validate(Job)
     names = dict.fromkeys(name for s in valid.model.sources for name in (s.group, s.name) if name)
@@ -53,6 +54,32 @@ def load_job(
             if name not in names:
                 raise Problem(f"no source or group is named '{name}'. {suggest(name, names)}")
     return LoadedJob(valid, document)
+
+
+def as_list(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _extending(document: Document, depth: int = 0) -> Document:
+    """With its model read in, and laid over any job that it extends."""
+    names_a_model = isinstance(document.tree.get("model"), str)
+    _include_model(document)
+    if "extends" not in document.tree:
+        return document
+    name = document.tree["extends"]
+    with document.blame("extends"):
+        if not isinstance(name, str):
+            raise Problem("expected the path of a job, or the name of a bundled one")
+        if depth == _MOST_EXTENDED:
+            raise Problem(f"the jobs extend one another in a circle, or more than {_MOST_EXTENDED} deep")
+        beside = resolve_path(name, document.tree.places["extends"])
+        places = (beside, beside / "job.yaml", bundled.FOLDER / name / "job.yaml")
+        if (found := next(filter(os.path.isfile, places), None)) is None:
+            raise Problem(f"there is no job {beside}, and no bundled job of that name")
+    base = _extending(_document(found), depth + 1)
+    if names_a_model:
+        base.tree.pop("model", None)
+    return extended(base, document)
 
 
 def _document(job: JobLike) -> Document:

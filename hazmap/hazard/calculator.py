@@ -30,13 +30,13 @@ class Calculator:
 
     def __init__(self, sources: Sequence[tuple[Ruptures, RelationSet]], settings: Settings) -> None:
         self.settings = settings
-        self.sources: list[SourceHazard] = [
-            SurfaceHazard(ruptures, relations, settings)
+        self.sources: dict[int, SourceHazard] = {  # by their positions among those given
+            position: SurfaceHazard(ruptures, relations, settings)
             if isinstance(ruptures, SurfaceRuptures)
             else EpicentralHazard(ruptures, relations, settings)
-            for ruptures, relations in sources
+            for position, (ruptures, relations) in enumerate(sources)
             if ruptures.rates.rates_per_year.any()
-        ]
+        }
         self._start_empty()
 
     def _start_empty(self) -> None:
@@ -53,20 +53,21 @@ class Calculator:
     def tables(self, vs30: float) -> "_Tables":
         with self._lock:
             known = self._tables.pop(vs30, None)
-            self._tables[vs30] = known or _Tables(self.sources, vs30, self.settings)
+            self._tables[vs30] = known or _Tables(list(self.sources.values()), vs30, self.settings)
             if len(self._tables) > _SITE_CLASSES_KEPT:
                 del self._tables[next(iter(self._tables))]
             return self._tables[vs30]
 
-    def near(self, sites: Floats) -> list[tuple[SourceHazard, np.ndarray]]:
+    def near(self, sites: Floats, only: Sequence[int] | None = None) -> list[tuple[SourceHazard, np.ndarray]]:
         """The sources that may reach any of `sites`, each with the caps that may."""
         circle = geo.bounding_cap(sites)
-        return [(source, caps) for source in self.sources if len(caps := caps_near(source.caps, *circle))]
+        chosen = [self.sources[i] for i in (self.sources if only is None else only) if i in self.sources]
+        return [(source, caps) for source in chosen if len(caps := caps_near(source.caps, *circle))]
 
     def costs(self, sites: Floats) -> Floats:
         """A rough measure of the work at each site, in arbitrary units."""
         costs = np.ones(len(sites))
-        for source in self.sources:
+        for source in self.sources.values():
             for start in range(0, len(sites), _SITES_COSTED_AT_ONCE):
                 part = slice(start, start + _SITES_COSTED_AT_ONCE)
                 costs[part] += source.costs(sites[part] @ source.caps.centres.T)
@@ -74,7 +75,7 @@ class Calculator:
 
     def warm_up(self, vs30: float) -> None:
         """Compile the kernels, by computing a site beside one source of each class."""
-        for source in {type(source): source for source in self.sources}.values():
+        for source in {type(source): source for source in self.sources.values()}.values():
             sums, site = aligned_zeros((1, self.settings.columns.width), np.float64), source.caps.centres[:1]
             self._add_source(sums, site, vs30, source, np.zeros(1, np.int64))
 
@@ -83,14 +84,14 @@ class Calculator:
         for source, _ in () if self.settings.direct else self.near(sites):
             self.tables(vs30).of(source)
 
-    def curves(self, sites: Floats, vs30: Floats) -> Floats:
+    def curves(self, sites: Floats, vs30: Floats, only: Sequence[int] | None = None) -> Floats:
         """Annual rates of exceedance (site, measure, level) at unit vectors (site, 3), as float32."""
         columns = self.settings.columns
         curves = np.empty((len(sites), len(columns.periods_s), len(columns.ln_levels)), np.float32)
         for value in np.unique(vs30):
             chosen = np.flatnonzero(vs30 == value)
             sums = aligned_zeros((len(chosen), columns.width), np.float64)
-            for source, caps in self.near(points := sites[chosen]):
+            for source, caps in self.near(points := sites[chosen], only):
                 self._add_source(sums, points, float(value), source, caps)
             _unpack(sums, chosen, curves)
         return curves

@@ -4,11 +4,10 @@ import contextlib
 import json
 import os
 import re
-import shutil
-import ssl
 import tempfile
-import warnings
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import distributed
 from hazmap.config.cluster import Slurm
 from hazmap.errors import HazmapError, InputError
 from hazmap.pipeline.remote import RemoteWorkers
+from hazmap.pipeline.slurm import slurm_jobs
 from hazmap.pipeline.where import Where
 from hazmap.progress import Progress
 
@@ -29,17 +29,18 @@ _LOOPBACK = "127.0.0.1"
 def remote_workers(where: Where, slurm: Slurm | None, progress: Progress) -> Iterator[RemoteWorkers]:
     """A client or cluster that the caller brought is left running."""
     with contextlib.ExitStack() as stack:
-        target, wait_s = where.scheduler, WAIT_S
+        target, wait_s, tend = where.scheduler, WAIT_S, None
         if target is None and (where.processes or slurm is None):
             target = stack.enter_context(_local_cluster(where.local_workers))
         elif target is None and slurm is not None:
-            target, wait_s = stack.enter_context(_slurm_cluster(slurm, progress)), QUEUE_WAIT_S
+            jobs = stack.enter_context(slurm_jobs(slurm, progress))
+            target, wait_s, tend = jobs.cluster, QUEUE_WAIT_S, jobs.tend
         client = (
             target if isinstance(target, distributed.Client) else stack.enter_context(_client(target, where))
         )
         if client.asynchronous:
             raise InputError("hazmap needs an ordinary dask Client, not an asynchronous one")
-        yield RemoteWorkers(client, wait_s if where.wait_s is None else where.wait_s, progress)
+        yield RemoteWorkers(client, wait_s if where.wait_s is None else where.wait_s, progress, tend)
 
 
 @contextlib.contextmanager
@@ -55,8 +56,8 @@ def _client(target: Any, where: Where) -> Iterator[Any]:
             options["security"] = distributed.Security(require_encryption=True, **given)
         target = _address(os.fspath(target), "tls" if given else None)
     try:
-        client = distributed.Client(target, timeout=CONNECT_S, set_as_default=False, **options)
-    except (OSError, ValueError, TypeError, RuntimeError, ssl.SSLError) as error:
+        client = _connected(target, options)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
         cause = error.__cause__ or error
         raise HazmapError(f"cannot reach the scheduler at {target}: {str(cause) or 'no answer'}") from None
     try:
@@ -64,6 +65,20 @@ def _client(target: Any, where: Where) -> Iterator[Any]:
     finally:
         with contextlib.suppress(Exception):  # the scheduler may be gone
             client.close(timeout=2)
+
+
+def _connected(target: Any, options: dict[str, Any]) -> Any:
+    """dask's own timeout does not cover a port that accepts the connection and then says nothing."""
+    outcome: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            outcome.set_result(distributed.Client(target, timeout=CONNECT_S, set_as_default=False, **options))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
+    return outcome.result(timeout=2 * CONNECT_S)
 
 
 def _address(text: str, scheme: str | None) -> str:
@@ -99,41 +114,3 @@ def _local_cluster(workers: int) -> Iterator[Any]:
         ) as cluster,
     ):
         yield cluster
-
-
-@contextlib.contextmanager
-def _slurm_cluster(slurm: Slurm, progress: Progress) -> Iterator[Any]:
-    try:
-        import dask_jobqueue
-    except ImportError:
-        raise InputError("the job's cluster section needs dask-jobqueue: install hazmap[slurm]") from None
-    if shutil.which("sbatch") is None:
-        raise InputError(
-            "the job has a cluster section, but there is no sbatch here. To run here, add --workers N"
-        )
-    with tempfile.TemporaryDirectory(dir=Path.cwd(), prefix=".hazmap-keys-") as keys:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                cluster = dask_jobqueue.SLURMCluster(
-                    name="hazmap",
-                    job_name="hazmap",
-                    n_workers=slurm.jobs,
-                    cores=slurm.cores,
-                    processes=1,
-                    memory=f"{slurm.memory_gb}GiB",
-                    walltime=slurm.walltime,
-                    queue=slurm.partition,
-                    account=slurm.account,
-                    interface=slurm.interface,
-                    job_extra_directives=slurm.directives,
-                    job_script_prologue=slurm.prologue,
-                    log_directory=slurm.log_folder,
-                    security=distributed.Security.temporary(),
-                    shared_temp_directory=keys,
-                    scheduler_options={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
-                )
-        except (RuntimeError, ValueError) as error:
-            raise HazmapError(f"SLURM took no workers: {error}") from None
-        with cluster:
-            progress.say(f"Asked SLURM for {slurm.jobs} job(s) of {slurm.cores} core(s).")
-            yield cluster

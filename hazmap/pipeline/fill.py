@@ -10,19 +10,19 @@ from hazmap.pipeline.grid import SiteGrid
 from hazmap.pipeline.plan import Plan
 from hazmap.pipeline.store import Store
 from hazmap.pipeline.threads import map_on_threads
-from hazmap.pipeline.tiles import TileValues
+from hazmap.pipeline.tiles import TileValues, with_maps
 from hazmap.pipeline.where import Where
 from hazmap.pipeline.worker import Order
 from hazmap.progress import Progress
 
-TILE_PHASE = "Computing"
+_CHECKING_THREADS = 4
 
 
 # (store, the address of its folder if it has one, tiles)
 Filler = Callable[[Store, str | None, list[int]], None]
 
 
-def unfinished_tiles(store: Store, where: Where, progress: Progress) -> list[int]:
+def unfinished_tiles(store: Store, progress: Progress) -> list[int]:
     """Every tile that is not marked as done, or that no longer matches its mark."""
     marks, missing = store.marked_tiles(), set(range(len(store.tiling)))
     if marks:
@@ -33,7 +33,7 @@ def unfinished_tiles(store: Store, where: Where, progress: Progress) -> list[int
                 advance(1)
 
             map_on_threads(
-                lambda tile: store.is_whole(tile, marks[tile]), list(marks), where.local_workers, done
+                lambda tile: store.is_whole(tile, marks[tile]), list(marks), _CHECKING_THREADS, done
             )
     return sorted(missing)
 
@@ -59,7 +59,7 @@ def workers_for(plan: Plan, where: Where, progress: Progress) -> Iterator[Filler
                 with progress.phase("Making tables"):
                     work.calculator.make_tables(work.middles(tiles), plan.layout.vs30)
             total = sum(map(plan.tiling.cells, tiles))
-            with progress.phase(TILE_PHASE, total, f"{plan.layout.noun}s") as advance:
+            with progress.phase("Computing", total, f"{plan.layout.noun}s") as advance:
 
                 def done(tile: int, values: TileValues | None) -> None:
                     if values is not None:
@@ -74,3 +74,17 @@ def workers_for(plan: Plan, where: Where, progress: Progress) -> Iterator[Filler
             store.check_claim(token)
 
         yield fill
+
+
+def copier_from(source: Store, plan: Plan, progress: Progress) -> Filler:
+    """Fills tiles with the curves of a finished store of the same tiling, and the plan's maps of them."""
+
+    def fill(store: Store, folder_address: str | None, tiles: list[int]) -> None:
+        token = store.claim()
+        with progress.phase("Reading curves", len(tiles), "tiles") as advance:
+            for tile in tiles:
+                curves = source.read("curves", plan.tiling.region(tile))
+                store.write_tile(tile, with_maps(curves, plan.job.levels, plan.job.probabilities), token)
+                advance(1)
+
+    return fill

@@ -38,6 +38,11 @@ class Folder:
     def __str__(self) -> str:
         return self.label
 
+    def is_same_as(self, other: "Folder") -> bool:
+        if self.local and other.local:
+            return self.local.resolve() == other.local.resolve()
+        return self.address == other.address
+
     def path(self, name: str) -> str:
         return f"{self._root.rstrip('/')}/{name}"
 

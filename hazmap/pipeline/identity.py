@@ -39,6 +39,10 @@ class Identity(NamedTuple):
     def fingerprint(self) -> str:
         return hashlib.sha256(json.dumps([self.job, self.code]).encode()).hexdigest()[:32]
 
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return {"fingerprint": self.fingerprint, "code": self.code}
+
 
 @functools.cache
 def results_code() -> str:

@@ -25,7 +25,7 @@ def stored_attrs(folder: Folder) -> dict[str, Any]:
     text = folder.read(f"{STORE_NAME}/{ROOT_KEY}")
     if text is None and all(".hazmap-draft-" in key for key in folder.files_under(STORE_NAME)):
         return {}
-    attrs = _json(text).get("attributes", {})
+    attrs = json_object(text).get("attributes", {})
     if attrs.get("format") != FORMAT:
         raise InputError(
             f"{folder}/{STORE_NAME} is not a store that hazmap wrote, or its {ROOT_KEY} is damaged"
@@ -49,32 +49,43 @@ def holds_run(folder: Folder, plan: Plan, names: list[str], overwrite: bool) -> 
         raise InputError(
             f"{folder} holds a different run: {changed}. Use another folder, or replace it with --overwrite"
         )
-    owned = set(attrs.get("files", ())) - (set() if same else _edited(folder, names))
+    owned = set(attrs.get("files", ())) - (set() if same else edited(folder, names, RECORD_NAME))
+    refuse_in_the_way(folder, names, owned)
+    return same
+
+
+def refuse_in_the_way(folder: Folder, names: Iterable[str], owned: set[str]) -> None:
     for name in names:
         if name not in owned and folder.exists(name):
             raise InputError(
                 f"{folder}/{name} is in the way, and is not as hazmap left it. Move it, or use another folder"
             )
-    return same
 
 
 def start_afresh(folder: Folder, plan: Plan, names: list[str]) -> Store:
     """Remove what an earlier run wrote, and make an empty store."""
-    earlier = [name for name in stored_attrs(folder).get("files", ()) if _is_inside(name)]
-    for name in (edited := _edited(folder, earlier)):
-        warn(f"{folder}/{name} was edited after an earlier run wrote it, so it stays. It is not of this run.")
-    earlier = [name for name in earlier if name not in edited]
+    earlier = stored_attrs(folder).get("files", [])
     with folder.writing(f"{STORE_NAME}/{ROOT_KEY}") as draft:
         draft.write_text(
             json.dumps({"zarr_format": 3, "node_type": "group", "attributes": root_attrs(earlier)})
         )
-    for name in sorted(earlier, key=lambda name: name != RECORD_NAME):
-        folder.remove(draft_of(Path(name)).as_posix())
-        folder.remove(name)
+    remove_unedited(folder, [name for name in earlier if name != RECORD_NAME], RECORD_NAME)
+    folder.remove(RECORD_NAME)  # last, since it tells which of the others were edited
     for key in folder.files_under(STORE_NAME):
         if key != ROOT_KEY and OWN_KEY.fullmatch(key):
             folder.remove(f"{STORE_NAME}/{key}")
-    return Store.create(folder.zarr_store(STORE_NAME), plan, names)
+    attrs = plan.identity.attrs | {"files": names}
+    return Store.create(folder.zarr_store(STORE_NAME), plan.job, plan.layout, plan.tiling, attrs)
+
+
+def remove_unedited(folder: Folder, names: list[str], record_name: str) -> None:
+    changed = edited(folder, names := list(filter(_is_inside, names)), record_name)
+    for name in names:
+        folder.remove(draft_of(Path(name)).as_posix())
+        if name in changed:
+            warn(f"{folder}/{name} was edited after hazmap wrote it, so it stays. It is out of date.")
+        else:
+            folder.remove(name)
 
 
 def copy_inputs(folder: Folder, plan: Plan) -> None:
@@ -90,12 +101,15 @@ def copy_inputs(folder: Folder, plan: Plan) -> None:
                     raise InputError(f"{file.path}: changed while the run was starting. Run it again")
 
 
-def _edited(folder: Folder, names: Iterable[str]) -> set[str]:
-    """Those of `names` that differ from what the last finished run recorded."""
-    recorded = _json(folder.read(RECORD_NAME)).get("files", {})
-    present = (
-        name for name in names if isinstance(recorded, dict) and name in recorded and folder.exists(name)
-    )
+def recorded_digests(folder: Folder, record_name: str) -> dict[str, str]:
+    files = json_object(folder.read(record_name)).get("files")
+    return {name: value for name, value in files.items() if value} if isinstance(files, dict) else {}
+
+
+def edited(folder: Folder, names: Iterable[str], record_name: str) -> set[str]:
+    """Those of `names` that differ from what was last recorded."""
+    recorded = recorded_digests(folder, record_name)
+    present = (name for name in names if name in recorded and folder.exists(name))
     return {name for name in present if digest(folder, name) != recorded[name]}
 
 
@@ -112,7 +126,7 @@ def _is_inside(name: str) -> bool:
     return not path.is_absolute() and ".." not in path.parts and "\\" not in name
 
 
-def _json(text: bytes | None) -> dict[str, Any]:
+def json_object(text: bytes | None) -> dict[str, Any]:
     try:
         value = json.loads(text or b"")
     except ValueError:

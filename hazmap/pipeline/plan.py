@@ -41,8 +41,7 @@ class Plan:
 
     def work(self) -> TileWork:
         calculator = Calculator([(s.ruptures, s.relations) for s in self.sources], settings_of(self.job))
-        rates = [probability.rate_per_year for probability in self.job.probabilities]
-        return TileWork(calculator, self.layout, self.tiling, self.job.levels, rates)
+        return TileWork(calculator, self.layout, self.tiling, self.job.levels, self.job.probabilities)
 
 
 def stored_bytes(job: Job, cells: int) -> int:

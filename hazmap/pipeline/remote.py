@@ -51,7 +51,11 @@ _mismatch, _run_tile = _portable_functions()
 class RemoteWorkers:
     """Raises `HazmapError` rather than wait without end for a scheduler or a worker."""
 
-    def __init__(self, client: Any, patience_s: float, progress: Progress) -> None:
+    def __init__(
+        self, client: Any, patience_s: float, progress: Progress, tend: Callable[[int], None] | None
+    ) -> None:
+        """While there are no workers, `tend` is called with the number of tiles done."""
+        self._tend, self._tiles_done = tend, 0
         self._client, self._patience_s, self._progress = client, patience_s, progress
         self._address = client.scheduler.address if client.scheduler else "(closed)"
         self._alone_since: float | None = None
@@ -108,7 +112,7 @@ class RemoteWorkers:
     def _collect(self, future: Any, tile: int, attempts: int, done: Callable[[int, Any], None]) -> bool:
         try:
             # A result whose worker has died since is computed again, which must not hold up the rest.
-            result = self._client.sync(future._result, callback_timeout=REPLY_S)
+            result = future.result(REPLY_S)
         except HazmapError:
             raise
         except Exception as error:
@@ -122,6 +126,7 @@ class RemoteWorkers:
         if isinstance(result, str):
             raise _wrong_release(result)
         done(tile, None if result is None else TileValues(*result))
+        self._tiles_done += 1
         return True
 
     def _threads(self) -> int:
@@ -138,6 +143,8 @@ class RemoteWorkers:
                 f"the scheduler at {self._address} has had no workers for {self._patience_s:g} s. "
                 "Start some, or allow longer with --wait"
             )
+        if not threads and self._tend:
+            self._tend(self._tiles_done)
         return int(threads)
 
     def _ask(self, method: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

@@ -1,5 +1,6 @@
 """Where hazard is computed: a grid, or a list of sites."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,7 @@ class SiteList:
     lon: Floats
     lat: Floats
     vs30: Floats
+    lines: Sequence[int] = ()  # of the file that they came from
 
     dims = ("site",)
     noun = "site"
@@ -69,4 +71,6 @@ def read_sites(path: Path, default_vs30: float) -> SiteList:
         hints = [hint for other in others if (hint := suggest(other, unread)).startswith("Did")]
         warn(" ".join([f"{path}:{table.header_line}: ignoring the columns {', '.join(others)}.", *hints[:1]]))
     names = table.text("name") if table.has("name") else [""] * len(table)
-    return SiteList([name or f"site {row}" for row, name in enumerate(names, start=1)], lon, lat, vs30)
+    return SiteList(
+        [name or f"site {row}" for row, name in enumerate(names, start=1)], lon, lat, vs30, table.lines
+    )

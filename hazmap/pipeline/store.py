@@ -15,10 +15,12 @@ import numpy as np
 import zarr
 from zarr.codecs import BloscCodec
 
+from hazmap.arrays import Ints
+from hazmap.config.job import Job
 from hazmap.errors import HazmapError
 from hazmap.measures import Status
 from hazmap.pipeline.coordinates import Coordinate
-from hazmap.pipeline.plan import Plan
+from hazmap.pipeline.sites import Layout
 from hazmap.pipeline.tiles import Region, TileValues, Tiling
 from hazmap.version import __version__
 
@@ -67,42 +69,41 @@ class Store:
         return Tiling(status.shape[:-2], status.chunks[:-2])
 
     @classmethod
-    def create(cls, backend: Any, plan: Plan, files: list[str]) -> "Store":
+    def create(cls, backend: Any, job: Job, layout: Layout, tiling: Tiling, attrs: dict[str, Any]) -> "Store":
         """Fill a store that has a root and nothing else. The fingerprint comes last, and makes it count."""
         root = zarr.open_group(backend, mode="a", zarr_format=3, use_consolidated=False)
-        coordinates = plan.layout.coordinates() | _axes(plan)
+        coordinates = layout.coordinates() | _axes(job)
         for name, coordinate in coordinates.items():
-            dims, values, attrs = coordinate
+            dims, values, notes = coordinate
             dtype: Any = str if values.dtype == object else values.dtype
-            layout: Any = {"shape": values.shape, "chunks": coordinate.chunks, "dimension_names": dims}
-            coordinate.copy_to(root.create_array(name, dtype=dtype, attributes=attrs, **layout))
+            form: Any = {"shape": values.shape, "chunks": coordinate.chunks, "dimension_names": dims}
+            coordinate.copy_to(root.create_array(name, dtype=dtype, attributes=notes, **form))
         mapping = {"grid_mapping": "crs"} if "crs" in coordinates else {}
-        for name, last, dtype, fill, attrs in (
+        for name, last, dtype, fill, notes in (
             ("curves", "level", "float32", np.nan, {"long_name": "rate of exceedance", "units": "year-1"}),
             ("maps", "map", "float32", np.nan, {"long_name": "ground motion", "units": "g"}),
             ("status", "map", "int8", int(Status.NOT_COMPUTED), STATUS_ATTRS),
         ):
             dims, inner = (
-                (*plan.layout.dims, "imt", last),
-                (len(plan.job.imts), len(coordinates[last].values)),
+                (*layout.dims, "imt", last),
+                (len(job.imts), len(coordinates[last].values)),
             )
             labels = [key for key, c in coordinates.items() if key not in dims and set(c.dims) <= set(dims)]
             root.create_array(
                 name,
-                shape=plan.tiling.shape + inner,
-                chunks=plan.tiling.tile_shape + inner,
+                shape=tiling.shape + inner,
+                chunks=tiling.tile_shape + inner,
                 dtype=dtype,
                 fill_value=fill,
                 compressors=BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"),
                 dimension_names=dims,
-                attributes=attrs | mapping | {"coordinates": " ".join(labels)},
+                attributes=notes | mapping | {"coordinates": " ".join(labels)},
             )
-        marks: Any = {"shape": (len(plan.tiling),), "chunks": (1,), "dimension_names": ("tile",)}
+        marks: Any = {"shape": (len(tiling),), "chunks": (1,), "dimension_names": ("tile",)}
         root.create_group("progress").create_array("done", dtype="uint64", compressors=None, **marks)
         with warnings.catch_warnings(action="ignore"):  # that consolidation is not yet in Zarr's standard
             root = zarr.consolidate_metadata(backend)
-        identity = {"fingerprint": plan.identity.fingerprint, "code": plan.identity.code}
-        root.update_attributes(root_attrs(files) | identity | {"title": plan.job.title})
+        root.update_attributes(root_attrs([]) | attrs | {"title": job.title})
         return cls(backend)
 
     def own(self, files: list[str]) -> None:
@@ -170,6 +171,24 @@ class Store:
     def read(self, name: str, region: Region) -> np.ndarray:
         return np.asarray(getattr(self._arrays, name)[region])
 
+    def read_at(self, name: str, indices: tuple[Ints, ...]) -> np.ndarray:
+        """The values of scattered sites, each tile read once. The indices broadcast together."""
+        array, tiling = getattr(self._arrays, name), self.tiling
+        flat = [index.ravel() for index in np.broadcast_arrays(*indices)]
+        tiles = np.ravel_multi_index(
+            [i // step for i, step in zip(flat, tiling.tile_shape, strict=True)], tiling.counts
+        )
+        found, order = (
+            np.empty((len(tiles), *array.shape[-2:]), array.dtype),
+            np.argsort(tiles, kind="stable"),
+        )
+        for rows in np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1):
+            region = tiling.region(tiles[rows[0]])
+            found[rows] = array[region][
+                tuple(i[rows] - part.start for i, part in zip(flat, region, strict=True))
+            ]
+        return found.reshape(*np.broadcast_shapes(*(index.shape for index in indices)), *array.shape[-2:])
+
     def bands(self) -> Iterator[slice]:
         """Whole rows of tiles, which cover the sites a bounded piece at a time."""
         size, step = self.tiling.shape[0], self.tiling.tile_shape[0]
@@ -198,9 +217,7 @@ def root_attrs(files: list[str]) -> dict[str, Any]:
     }
 
 
-def _axes(plan: Plan) -> dict[str, Coordinate]:
-    job = plan.job
-
+def _axes(job: Job) -> dict[str, Coordinate]:
     def axis(dim: str, values: list[Any], long_name: str, units: str | None = None) -> Coordinate:
         attrs = {"long_name": long_name} | ({"units": units} if units else {})
         return Coordinate((dim,), np.array(values, float if units else object), attrs)

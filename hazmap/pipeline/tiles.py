@@ -11,6 +11,7 @@ from hazmap.errors import HazmapError
 from hazmap.hazard.calculator import Calculator
 from hazmap.hazard.maps import map_values
 from hazmap.hazard.settings import Settings
+from hazmap.measures import Probability
 from hazmap.pipeline.sites import Layout
 
 _CELLS = 4096
@@ -48,7 +49,10 @@ class Tiling:
 def tiling_of(shape: tuple[int, ...], settings: Settings, cells: int | None) -> Tiling:
     """Near-square tiles of about `cells`. The default never depends on the workers, so any can resume."""
     usual = _DIRECT_CELLS if settings.direct else _CELLS if len(shape) == 2 else _LISTED_SITES
-    cells = cells or max(min(usual, _VALUES // settings.columns.width), 1)
+    return square_tiling(shape, cells or max(min(usual, _VALUES // settings.columns.width), 1))
+
+
+def square_tiling(shape: tuple[int, ...], cells: int) -> Tiling:
     if len(shape) == 1:
         return Tiling(shape, (min(cells, shape[0]),))
     rows = min(max(math.isqrt(cells), cells // shape[1]), shape[0])
@@ -63,6 +67,10 @@ class TileValues(NamedTuple):
     status: Ints
 
 
+def with_maps(curves: Floats, levels_g: list[float], probabilities: tuple[Probability, ...]) -> TileValues:
+    return TileValues(curves, *map_values(curves, levels_g, [each.rate_per_year for each in probabilities]))
+
+
 @dataclass(frozen=True)
 class TileWork:
     """All that a worker needs, and no path to any input."""
@@ -71,7 +79,7 @@ class TileWork:
     layout: Layout
     tiling: Tiling
     levels_g: list[float]
-    map_rates_per_year: list[float]
+    probabilities: tuple[Probability, ...]
 
     def compute(self, tile: int) -> TileValues:
         indices = tuple(np.mgrid[self.tiling.region(tile)])
@@ -80,13 +88,12 @@ class TileWork:
         if not np.isfinite(curves.max(initial=0)):
             raise HazmapError(f"tile {tile} has a rate that is not finite. Are the model's rates as meant?")
         if wanted.all():
-            return self.with_maps(curves.reshape(*wanted.shape, *curves.shape[1:]))
+            return with_maps(
+                curves.reshape(*wanted.shape, *curves.shape[1:]), self.levels_g, self.probabilities
+            )
         spread = np.full((*wanted.shape, *curves.shape[1:]), np.nan, np.float32)
         spread[wanted] = curves
-        return self.with_maps(spread)
-
-    def with_maps(self, curves: Floats) -> TileValues:
-        return TileValues(curves, *map_values(curves, self.levels_g, self.map_rates_per_year))
+        return with_maps(spread, self.levels_g, self.probabilities)
 
     def middles(self, tiles: list[int]) -> Floats:
         return self.layout.places(self.tiling.middles(np.array(tiles))).points

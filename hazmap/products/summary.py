@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Sequence
-from itertools import groupby
 
 from hazmap.measures import FLAG_MEANINGS
 from hazmap.products.results import Results
@@ -14,11 +13,30 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def bulleted(heading: str, items: Sequence[str]) -> list[str]:
+    lines = [textwrap.fill(item, _WIDTH, initial_indent="  - ", subsequent_indent="    ") for item in items]
+    return [heading, *lines] if lines else []
+
+
 def limits_text(limits: Sequence[str]) -> list[str]:
-    lines = [
-        textwrap.fill(limit, _WIDTH, initial_indent="  - ", subsequent_indent="    ") for limit in limits
+    return bulleted("Limits of this model:", limits)
+
+
+def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> list[str]:
+    """The first columns to the left, and the rest to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    formats = [f"{'<' if i < text_columns else '>'}{width}" for i, width in enumerate(widths)]
+    return ["  ".join(map(format, row, formats)).rstrip() for row in rows]
+
+
+def files_text(folder: str, names: Sequence[str]) -> list[str]:
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(name.split("/")[0], []).extend(name.split("/")[1:])
+    return [f"In {folder}:"] + [
+        f"  {name}/ ({counted(len(inside), 'file')}, such as {inside[0]})" if inside else f"  {name}"
+        for name, inside in groups.items()
     ]
-    return ["Limits of this model:", *lines] if lines else []
 
 
 def summary(results: Results, folder: str, names: Sequence[str], computed: int, seconds: float) -> str:
@@ -31,12 +49,7 @@ def summary(results: Results, folder: str, names: Sequence[str], computed: int, 
         lines.append(f"Sources: only {', '.join(job.only)}.")
     if computed < cells:
         lines.append(f"Already computed by an earlier run: {counted(cells - computed, noun)}.")
-    lines.append(f"In {folder}:")
-    for parent, group in groupby(names, lambda name: name.split("/")[0]):
-        inside = [name.split("/")[-1] for name in group if "/" in name]
-        lines.append(
-            f"  {parent}/ ({counted(len(inside), 'file')}, such as {inside[0]})" if inside else f"  {parent}"
-        )
+    lines += files_text(folder, names)
     flagged, by_flag = results.flagged()
     lines.append(
         f"Flagged: {flagged:,} of {counted(cells, noun)}" + (", in one map or more." if flagged else ".")

@@ -72,6 +72,12 @@ def grid_ruptures(source: RateGrid) -> EpicentralRuptures:
             raise Problem(f"the file's {cells.column} needs a gutenberg-richter type", "recurrence", index)
         if cells.column == "a_per_bin" and getattr(part, "bin_width", None) is None:
             raise Problem("the file's a_per_bin needs the bin_width it was fitted for", "recurrence", index)
+        if isinstance(part, GutenbergRichter) and cells.fitted_b not in (None, part.b):
+            message = (
+                f"the a-values of {source.file} go with b = {cells.fitted_b:g}, and another b would change every "
+                "rate by a large factor. Make the grid again with this b, or give it a `rate` column"
+            )
+            raise Problem(message, "recurrence", index, "b")
     unit = {cells.column: 1.0 if cells.column == "rate" else 0.0}
     rates = magnitude_rates([part.model_copy(update=unit) for part in source.recurrence])
     total, active = float(cells.factors.sum()), cells.factors > 0

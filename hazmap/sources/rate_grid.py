@@ -1,5 +1,6 @@
 """Files of earthquake rates by cell."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ class Cells(NamedTuple):
     lat: Floats
     column: str  # the recurrence key that the file gives
     factors: Floats  # the rate, or 10 to the power a
+    fitted_b: float | None = None  # the b that the file says its a-values go with
 
 
 def read_cells(path: Path, spacing_deg: float | None) -> Cells:
@@ -48,7 +50,8 @@ def read_cells(path: Path, spacing_deg: float | None) -> Cells:
             f"{path}:{table.lines[zeros[0]]}: {column} is 0 in {zeros.size:,} cells. It is a logarithm, "
             "so these cells do have earthquakes; leave out any that have none."
         )
-    return Cells(lon, lat, column, 10**a_values)
+    stated_b = re.match(r"\d*\.?\d+", table.notes.get("b", ""))
+    return Cells(lon, lat, column, 10**a_values, float(stated_b[0]) if stated_b else None)
 
 
 def _refuse_repeats(table: Table, lon: Floats, lat: Floats) -> None:

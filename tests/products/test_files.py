@@ -65,7 +65,7 @@ def test_the_netcdf_and_the_store_open_in_plain_xarray(corner):
 
 
 def test_the_netcdf_passes_the_cf_checker(corner):
-    runner = pytest.importorskip("compliance_checker.runner", reason="needs the `conformance` extra")
+    runner = pytest.importorskip("compliance_checker.runner", reason="needs the test-all extra")
     runner.CheckSuite.load_all_available_checkers()
     passed, crashed = runner.ComplianceChecker.run_checker(
         str(corner[0] / "maps.nc"), ["cf:1.8"], 0, "strict"

@@ -1,0 +1,78 @@
+"""What a comparison is written out as, and returned as."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hazmap.comparison import tables, words
+from hazmap.comparison.comparison import Comparison
+from hazmap.comparison.pictures import Pictures
+from hazmap.pipeline.grid import SiteGrid
+from hazmap.products.cartography.overlays import Overlays
+from hazmap.products.results import main_keys
+
+if TYPE_CHECKING:
+    import xarray
+
+
+def writers(
+    comparison: Comparison, towns: Comparison | None, overlays: Overlays
+) -> dict[str, Callable[[Path], None]]:
+    """By the name of the file."""
+    pictures, explained = Pictures(comparison, overlays), comparison.explanation is not None
+
+    def write_text(path: Path) -> None:
+        path.write_text(words.text_of(comparison) + "\n", encoding="utf-8", errors="replace")
+
+    found: dict[str, Callable[[Path], None]] = {"summary.txt": write_text}
+    found["summary.csv"] = functools.partial(tables.write_summary, comparison)
+    if explained:
+        found["causes.csv"] = functools.partial(tables.write_causes, comparison)
+    if towns:
+        found["towns.csv"] = functools.partial(tables.write_towns, towns)
+    if isinstance(comparison.overlap.layout, SiteGrid):
+        for kind in ["difference", "change"] + ["main-cause", "parts"] * explained:
+            for key in comparison.keys:
+                found[f"{kind}/{key.file_name}.tif"] = functools.partial(pictures.write_raster, kind, key)
+        for key in (key for row in main_keys(comparison.keys) for key in row):
+            for kind in ["change", "difference"] + ["main-cause"] * explained:
+                found[f"figures/{key.file_name}_{kind}.png"] = functools.partial(
+                    pictures.write_figure, kind, key
+                )
+    return found | {"report.html": functools.partial(pictures.write_page, towns)}
+
+
+def dataset(comparison: Comparison) -> "xarray.Dataset":
+    import xarray  # slow to import, and the command line never needs it
+
+    layout, keys = comparison.overlap.layout, comparison.keys
+    imts, maps = (list(dict.fromkeys(key[axis].name for key in keys)) for axis in (0, 1))
+    coordinates: dict[str, Any] = {"imt": imts, "map": maps}
+    coordinates |= {
+        name: (c.dims, c.values[:] if c.dims else c.values, c.attrs)
+        for name, c in layout.coordinates().items()
+        if name != "vs30"
+    }
+    variables: dict[str, Any] = {}
+    for key in keys:
+        change = comparison.change(key)
+        found = {
+            "a": change.a.values_g,
+            "b": change.b.values_g,
+            "difference": change.difference_g,
+            "change_percent": change.percent,
+        }
+        if comparison.explanation:
+            coordinates["cause"], found["parts"] = comparison.parts(key, change)
+        for name, values in found.items():
+            if name not in variables:
+                dims = ("cause",) * (name == "parts") + (*layout.dims, "imt", "map")
+                empty = np.full((*values.shape, len(imts), len(maps)), np.nan, np.float32)
+                variables[name] = dims, empty, {"units": "%" if name == "change_percent" else "g"}
+            variables[name][1][..., imts.index(key.imt.name), maps.index(key.probability.name)] = values
+    most = comparison.largest_change
+    attrs = {"largest_change_percent": most[1].value if most else 0.0, "summary": words.text_of(comparison)}
+    return xarray.Dataset(variables, coordinates, attrs)

@@ -1,0 +1,134 @@
+"""A comparison in words and small tables, for the terminal and the page."""
+
+import math
+import textwrap
+
+import numpy as np
+
+from hazmap.comparison.change import PERCENTILES, THRESHOLDS_PERCENT, Extreme
+from hazmap.comparison.comparison import Comparison
+from hazmap.comparison.overlap import place_of
+from hazmap.pipeline.grid import SiteGrid
+from hazmap.pipeline.sites import SiteList
+from hazmap.products.results import MapKey
+from hazmap.products.summary import aligned, bulleted, counted
+
+Rows = list[list[str]]
+
+
+def percent(value: float) -> str:
+    return "none" if math.isnan(value) else f"{round(value, 1) + 0.0:+.1f}%"
+
+
+def _where(comparison: Comparison, index: int) -> str:
+    name, lon, lat = place_of(comparison.overlap.layout, index)
+    return name or f"{lon:.2f}, {lat:.2f}"
+
+
+def _extreme(comparison: Comparison, found: Extreme | None) -> str:
+    return (
+        "none"
+        if found is None or abs(found.value) < 0.05
+        else f"{percent(found.value)} at {_where(comparison, found.place)}"
+    )
+
+
+def weight_word(comparison: Comparison) -> str:
+    return "Area" if isinstance(comparison.overlap.layout, SiteGrid) else "Sites"
+
+
+def summary_rows(comparison: Comparison, percentiles: tuple[int, ...] = (50,)) -> Rows:
+    rows = [["Map", *("Median" if p == 50 else f"{p}th percentile" for p in percentiles)]]
+    rows[0] += [f"{weight_word(comparison)} >{limit}%" for limit in THRESHOLDS_PERCENT] + [
+        "Largest rise",
+        "Largest fall",
+    ]
+    for key, s in comparison.statistics.items():
+        typical = [percent(s.percentiles[PERCENTILES.index(p)]) for p in percentiles]
+        moved = [f"{weight / s.total_weight:.1%}" if s.compared else "none" for weight in s.weights_moved]
+        rows.append(
+            [
+                f"{key.imt.name} {key.probability.name}",
+                *typical,
+                *moved,
+                _extreme(comparison, s.rise),
+                _extreme(comparison, s.fall),
+            ]
+        )
+    return rows
+
+
+def cause_rows(comparison: Comparison, key: MapKey) -> Rows:
+    total = comparison.statistics[key].total_weight or 1
+    causes = sorted(
+        (c for c in comparison.causes[key] if c.rise or c.fall), key=lambda cause: -cause.main_weight
+    )
+    rows = [
+        [c.name, f"{c.main_weight / total:.1%}", _extreme(comparison, c.rise), _extreme(comparison, c.fall)]
+        for c in causes
+    ]
+    return (
+        [["Cause", f"{weight_word(comparison)} as main cause", "Its largest rise", "Its largest fall"], *rows]
+        if rows
+        else []
+    )
+
+
+def town_rows(towns: Comparison, key: MapKey) -> Rows:
+    sites, change = towns.overlap.layout, towns.change(key)
+    assert isinstance(sites, SiteList)
+    parts = towns.parts(key, change) if towns.explanation else None
+    main = parts.main_cause(change.difference_g) if parts else np.zeros(0)
+    rows = [["Place", "A (g)", "B (g)", "Change", *(["Main cause"] if parts else [])]]
+    for i in np.flatnonzero(~np.isnan(change.difference_g)):
+        values = (
+            f"{side.values_g[i]:#.3g}" + " (flagged)" * bool(side.status[i]) for side in (change.a, change.b)
+        )
+        cause = [parts.names[int(main[i])] if abs(change.percent[i]) >= 0.05 else ""] if parts else []
+        rows.append([sites.names[i], *values, percent(change.percent[i]), *cause])
+    return rows
+
+
+def caveats(comparison: Comparison) -> list[str]:
+    noun, every, notes = (
+        comparison.overlap.layout.noun,
+        comparison.statistics.values(),
+        list(comparison.notes),
+    )
+    if comparison.vs30_note and len(comparison.jobs) < 2:
+        notes.append(comparison.vs30_note)
+    if most := max(each.without_percent for each in every):
+        small = f", or both are below {comparison.ignore_below_g:g} g" if comparison.ignore_below_g else ""
+        notes.append(
+            f"In up to {counted(most, noun)} of a map, no percentage: a value is zero or flagged{small}."
+        )
+    if most := max(each.on_one_side for each in every):
+        notes.append(f"In up to {counted(most, noun)} of a map only one side has a value.")
+    return notes
+
+
+def verdict(comparison: Comparison, limit_percent: float) -> tuple[bool, str]:
+    """Whether no change is above the limit, and a sentence that says so."""
+    if comparison.largest_change is None:
+        return True, "Passed: no map value changed."
+    key, (size, index) = comparison.largest_change
+    amount = "a rise from zero" if math.isinf(size) else f"{size:.4g}%"
+    if not math.isinf(size) and math.isnan(comparison.change(key).percent.flat[index]):
+        amount = f"at least {amount}, to or from a zero or flagged value"
+    found = f"the largest change is {amount} ({key.name}, at {_where(comparison, index)})"
+    passed = size <= limit_percent
+    return passed, f"{'Passed' if passed else 'Failed'}: {found}; the limit is {limit_percent:g}%."
+
+
+def text_of(comparison: Comparison) -> str:
+    lines = [
+        comparison.side_name("A"),
+        comparison.side_name("B"),
+        "Changes are from A to B, in percent of A.",
+        "",
+    ]
+    lines += [*bulleted("What differs:", comparison.differences), "", *aligned(summary_rows(comparison))]
+    if comparison.explanation and (rows := cause_rows(comparison, comparison.keys[0])):
+        lines += ["", f"Why {comparison.keys[0].name} changed:", *aligned(rows)]
+    notes = [textwrap.fill(note, 100) for note in caveats(comparison)]
+    return "\n".join([*lines, *([""] if notes else []), *notes])

@@ -1,0 +1,80 @@
+"""A job that extends another: its keys laid over the other's."""
+
+from typing import Any
+
+from hazmap.config.document import Document, shallow_copy
+from hazmap.config.yaml_reader import PlacedDict, PlacedList
+from hazmap.errors import InputError, suggest
+
+# Weights make sense only together, so these mappings are replaced whole.
+_WEIGHTED = frozenset({"models", "depth_km", "rake", "magnitude_shifts"})
+_RATE_KEYS = ("rate", "interval_years", "a_cumulative", "a_per_bin")
+# Giving one of these keys drops the others that the base has.
+_RIVALS = {"grid": {"file"}, "file": {"grid", "mask"}} | {key: set(_RATE_KEYS) - {key} for key in _RATE_KEYS}
+
+
+def extended(base: Document, revision: Document) -> Document:
+    changes = shallow_copy(revision.tree)
+    del changes["extends"]
+    settings = changes.pop("set", PlacedDict())
+    if not isinstance(settings, PlacedDict):
+        raise InputError(revision.describe(("set",), "expected a mapping of dotted keys to values"))
+    document = Document(_merged(base.tree, changes), revision.origin)
+    for key, value in settings.items():
+        document.set(key, value, settings.places[key])
+    return document
+
+
+def _merged(base: PlacedDict, changes: PlacedDict) -> PlacedDict:
+    result = shallow_copy(base)
+    for key in set().union(*(_RIVALS.get(key, ()) for key, value in changes.items() if value is not None)):
+        result.pop(key, None)
+    for key, new in changes.items():
+        result[key], result.places[key] = _value(key, base.get(key), new), changes.places[key]
+    return result
+
+
+def _value(key: str, old: Any, new: Any) -> Any:
+    if isinstance(old, PlacedDict) and isinstance(new, PlacedDict):
+        return new if key in _WEIGHTED or "type" in new else _merged(old, new)
+    if isinstance(old, PlacedList) and isinstance(new, PlacedList) and key in ("sources", "limits"):
+        items = _sources(old, new) if key == "sources" else [*_items(old), *_items(new)]
+        result = PlacedList()
+        for value, place in items:
+            result.places[len(result)] = place
+            result.append(value)
+        return result
+    return new
+
+
+def _items(values: PlacedList) -> list[tuple[Any, Any]]:
+    return [(value, values.places[index]) for index, value in enumerate(values)]
+
+
+def _sources(old: PlacedList, new: PlacedList) -> list[tuple[Any, Any]]:
+    """Matched by name. One that states its type stands alone; any other changes or removes a source."""
+    by_name: dict[str, tuple[Any, Any]] = {}
+    for source, place in _items(old):
+        if (name := _name(source, place)) in by_name:
+            raise InputError(f"{place}: '{name}' is given twice")
+        by_name[name] = source, place
+    seen = set()
+    for source, place in _items(new):
+        if (name := _name(source, place)) in seen:
+            raise InputError(f"{place}: '{name}' is given twice")
+        seen.add(name)
+        if name not in by_name and ("type" not in source or "remove" in source):
+            raise InputError(f"{place}: there is no source '{name}' to change. {suggest(name, by_name)}")
+        if "remove" not in source:
+            by_name[name] = source if "type" in source else _merged(by_name[name][0], source), place
+        elif len(source) == 2 and str(source["remove"]).lower() in ("true", "yes"):
+            del by_name[name]
+        else:
+            raise InputError(f"{place}: to remove a source, give just its name and `remove: true`")
+    return list(by_name.values())
+
+
+def _name(source: Any, place: Any) -> str:
+    if not isinstance(source, PlacedDict) or source.get("name") is None:
+        raise InputError(f"{place}: a source needs a name")
+    return str(source["name"])

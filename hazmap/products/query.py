@@ -1,0 +1,106 @@
+"""A finished run's curves at given places, as a run of just those sites."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import zarr.storage
+
+from hazmap import geo
+from hazmap.arrays import Floats, Ints
+from hazmap.errors import InputError
+from hazmap.measures import FLAG_MEANINGS, Status
+from hazmap.pipeline.grid import SiteGrid
+from hazmap.pipeline.lookup import SAME_PLACE_KM, grid_positions, sites_at
+from hazmap.pipeline.sites import SiteList
+from hazmap.pipeline.store import Store
+from hazmap.pipeline.tiles import TileValues, Tiling, with_maps
+from hazmap.products.results import Results
+from hazmap.products.summary import aligned, limits_text
+
+Refusal = Callable[[int, str], InputError]  # of a place's position, and what is wrong with it
+
+
+class Answer(NamedTuple):
+    """The sites of `results` are where the curves were computed, which is `offset_km` from those asked."""
+
+    results: Results
+    offset_km: Floats
+
+
+def answer(run: Results, asked: SiteList, refusal: Refusal) -> Answer:
+    """A Vs30 of NaN in `asked` stands for any."""
+    job, layout = run.job, run.layout
+    which: Ints
+    if isinstance(layout, SiteGrid):
+        which, indices = np.arange(len(asked.lon)), _nearest_nodes(layout, asked, refusal)
+        lon, lat = layout.to_lon_lat(layout.x[indices[1]], layout.y[indices[0]])
+        lon, vs30 = np.round(geo.wrap(lon), 9), np.full(len(which), layout.vs30)
+    else:
+        which, indices = _same_sites(layout, asked, refusal)
+        lon, lat, vs30 = layout.lon[indices], layout.lat[indices], layout.vs30[indices]
+    curves = run.store.read_at("curves", indices)
+    for row in np.flatnonzero(np.isnan(curves[:, 0, 0]))[:1]:
+        raise refusal(which[row], "lies outside the run's mask")
+    for row in np.flatnonzero(np.abs(asked.vs30[which] - vs30) > 0)[:1]:
+        raise refusal(which[row], f"has a Vs30 of {asked.vs30[which[row]]:g}, but the run's is {vs30[row]:g}")
+    sites = SiteList([asked.names[i] for i in which], lon, lat, vs30)
+    identity = {key: run.store.attrs[key] for key in ("fingerprint", "code")}
+    store = Store.create(zarr.storage.MemoryStore(), job, sites, Tiling(sites.shape, sites.shape), identity)
+    store.write_tile(0, with_maps(curves, job.levels, job.probabilities), store.claim())
+    store.finish()
+    offset_km = geo.distance_km(geo.unit_vectors(lon, lat), geo.unit_vectors(asked.lon, asked.lat)[which])
+    return Answer(Results(job, sites, store), offset_km)
+
+
+def _nearest_nodes(grid: SiteGrid, asked: SiteList, refusal: Refusal) -> tuple[Ints, ...]:
+    rows, columns = (
+        np.floor(p + 0.5) for p in grid_positions(grid, *grid.from_lon_lat(asked.lon, asked.lat))
+    )
+    for row in np.flatnonzero((rows < 0) | (rows >= len(grid.y)) | (columns < 0) | (columns >= len(grid.x)))[
+        :1
+    ]:
+        raise refusal(row, "lies outside the run's grid")
+    return rows.astype(int), columns.astype(int)
+
+
+def _same_sites(sites: SiteList, asked: SiteList, refusal: Refusal) -> tuple[Ints, tuple[Ints, ...]]:
+    """A place that the run has with several Vs30 is answered for each, unless it names one."""
+    pairs = []
+    for row, near in enumerate(sites_at(sites, asked.lon, asked.lat)):
+        if not len(near):
+            raise refusal(row, f"is not within {SAME_PLACE_KM * 1000:g} m of any of the run's sites")
+        nearest = {sites.vs30[index]: index for index in near[::-1]}
+        chosen = [nearest[asked.vs30[row]]] if asked.vs30[row] in nearest else sorted(nearest.values())
+        pairs += [(row, index) for index in chosen]
+    which, indices = np.array(pairs).T
+    return which, (indices,)
+
+
+def answer_text(found: Answer, with_curves: bool) -> str:
+    job, sites, store = found.results.job, found.results.layout, found.results.store
+    assert isinstance(sites, SiteList)
+    curves, maps, status = (store.read(name, (slice(None),)) for name in TileValues._fields)
+    lines = [job.title + (f" (only {', '.join(job.only)})" if job.only else "")]
+    for i, name in enumerate(sites.names):
+        away = f", the nearest node, {found.offset_km[i]:.1f} km away" if found.offset_km[i] >= 0.05 else ""
+        lines += ["", f"{name}: at {sites.lon[i]:.6g}, {sites.lat[i]:.6g}{away}; Vs30 {sites.vs30[i]:g} m/s"]
+        spectrum = [
+            [
+                imt,
+                *(
+                    f"{value:.4g}" + (f" {Status(flag).word}" if flag else "")
+                    for value, flag in zip(*row, strict=True)
+                ),
+            ]
+            for imt, *row in zip(job.imts, maps[i], status[i], strict=True)
+        ]
+        lines += aligned([["Spectrum, g", *job.maps], *spectrum])
+        if with_curves:
+            rates = [
+                [f"{level:g}", *(f"{rate:.3e}" for rate in row)]
+                for level, row in zip(job.levels, curves[i].T, strict=True)
+            ]
+            lines += ["", "Annual rate of exceedance", *aligned([["Level, g", *job.imts], *rates])]
+    flags = [f"{flag.word}: {meaning}" for flag, meaning in FLAG_MEANINGS.items() if (status == flag).any()]
+    return "\n".join([*lines, "", *flags, *limits_text(job.model.limits)]).rstrip()
