@@ -1,7 +1,6 @@
 """Run every comparison, and write its table between its markers in docs/verification.md."""
 
 import argparse
-import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -13,21 +12,16 @@ from hazmap import HazmapError
 from hazmap.arrays import Floats
 from hazmap.config.load import load_job
 from hazmap.config.sources import Area
-from hazmap.files import atomically
 from verification import alaska, figure, steps
+from verification.markdown import CHECKOUT, markdown, rewrite
 from verification.openquake import compare as openquake
 from verification.peer import compare as peer
 
 if TYPE_CHECKING:
     import xarray
 
-CHECKOUT = Path(__file__).resolve().parents[1]
 PAGE = CHECKOUT / "docs" / "verification.md"
 STATEWIDE_CELLS, CELLS_RUN_DIRECTLY = 3000, 60
-
-
-def markdown(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (headings, ["---"] * len(headings), *rows))
 
 
 def peer_summary(cases: Mapping[str, peer.Comparison]) -> str:
@@ -158,10 +152,7 @@ def main() -> None:
             fresh[name] = table
     except HazmapError as error:
         sys.exit(str(error))
-    page = PAGE.read_text(encoding="utf-8")
-    page = re.sub(r"(?s)(<!-- ([\w ]+): start -->\n).*?(?=<!-- \2: end)", lambda m: m[1] + fresh[m[2]], page)
-    with atomically(PAGE) as draft:
-        draft.write_text(page, encoding="utf-8", newline="\n")
+    rewrite(PAGE, fresh)
 
 
 if __name__ == "__main__":

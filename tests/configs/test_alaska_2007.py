@@ -1,6 +1,5 @@
 """The bundled model against USGS Open-File Report 2007-1043, and against a separate calculation."""
 
-import csv
 import subprocess
 import sys
 from pathlib import Path
@@ -15,7 +14,8 @@ from hazmap.files import sha256
 from hazmap.sources.rate_grid import read_cells
 from hazmap.sources.recurrence import moment
 from hazmap.sources.ruptures import ruptures_of
-from hazmap.tables import read_table, write_table
+from hazmap.tables import read_table
+from verification.alaska import group_ratios
 
 FOLDER = bundled.FOLDER / "alaska-2007"
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -124,22 +124,18 @@ def test_the_towns_match_table_4():
 
 
 def test_the_docs_show_the_comparison_that_the_model_gives_today():
-    command = [sys.executable, CHECKOUT / "scripts/alaska-table4", "--check"]
-    result = subprocess.run(command, capture_output=True, text=True)
+    command = [sys.executable, "-m", "verification.table4", "--check"]
+    result = subprocess.run(command, capture_output=True, text=True, cwd=CHECKOUT)
     assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize("group", ["interface", "faults", "megathrust-zones"])
-def test_a_group_matches_a_separate_calculation_on_the_usgs_geometry(shared, tmp_path, group):
-    with (shared / "checks/alaska-groups.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["group"] == group]
-    sites = {row["name"]: (row["name"], row["lon"], row["lat"]) for row in rows}
-    write_table(tmp_path / "sites.csv", ["name", "lon", "lat"], sites.values())
-    maps = hazmap.run("alaska-2007", sites=tmp_path / "sites.csv", only=[group]).maps
-    computed = [
-        maps.sel(site=row["name"], imt=row["imt"], map=f"{100 * float(row['poe_50yr']):g}% in 50").item()
-        for row in rows
-    ]
-    errors = np.abs(np.array(computed) / [float(row["value_g"]) for row in rows] - 1)
-    assert len(rows) > 300
+def test_a_group_matches_a_separate_calculation_on_the_usgs_geometry(shared, group):
+    errors = np.abs(group_ratios(group, shared) - 1)
+    assert len(errors) > 300
     assert (errors <= 0.03).mean() >= 0.95
+
+
+def test_a_grid_refuses_a_b_that_its_a_values_were_not_fitted_for():
+    with pytest.raises(hazmap.InputError, match=r"crustal\.csv go with b = 0\.816"):
+        hazmap.check("alaska-2007", overrides={"model.sources.Crustal seismicity.recurrence.b": 1.0})
