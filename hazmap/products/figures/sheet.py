@@ -56,10 +56,10 @@ def write_figure(
 ) -> None:
     """Write a PNG of one layer, or of rows of layers that share a scale. `tags` become its metadata."""
     panel = basemap.panel(alone=isinstance(layers, Layer))
-    rows = [
-        [_drawn(layer, basemap, panel, layer is layers) for layer in row]
-        for row in ([[layers]] if isinstance(layers, Layer) else layers)
-    ]
+    if isinstance(layers, Layer):
+        rows = [[_drawn(layers, basemap, panel, is_alone=True)]]
+    else:
+        rows = [[_drawn(layer, basemap, panel, is_alone=False) for layer in row] for row in layers]
     every = [drawn for row in rows for drawn in row]
     if len({drawn.scale for drawn in every}) > 1:
         raise ValueError("the layers of one figure must share a scale")
