@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from PIL import Image, PngImagePlugin
 
@@ -59,7 +59,8 @@ def write_figure(
     if isinstance(layers, Layer):
         rows = [[_drawn(layers, basemap, panel, is_alone=True)]]
     else:
-        rows = [[_drawn(layer, basemap, panel, is_alone=False) for layer in row] for row in layers]
+        given = cast("Iterable[Iterable[Layer]]", layers)  # mypy does not rule out a named tuple here
+        rows = [[_drawn(layer, basemap, panel, is_alone=False) for layer in row] for row in given]
     every = [drawn for row in rows for drawn in row]
     if len({drawn.scale for drawn in every}) > 1:
         raise ValueError("the layers of one figure must share a scale")
