@@ -32,8 +32,8 @@ class Parts(NamedTuple):
 
     def main_cause(self, difference_g: Floats) -> Floats:
         """The position of the cause that did most in the direction of the change; NaN where there is none."""
-        best = np.nan_to_num(self.values_g * np.sign(difference_g)).argmax(axis=0)
-        return np.where(np.abs(difference_g) > 0, best, np.nan).astype(np.float32)
+        pushes = np.nan_to_num(self.values_g * np.sign(difference_g))
+        return np.where(pushes.max(axis=0) > 0, pushes.argmax(axis=0), np.nan).astype(np.float32)
 
 
 class Explanation:

@@ -10,9 +10,10 @@ import numpy as np
 from hazmap.comparison import tables, words
 from hazmap.comparison.comparison import Comparison
 from hazmap.comparison.pictures import Pictures
+from hazmap.config.figures import view_file_name
 from hazmap.pipeline.grid import SiteGrid
 from hazmap.products.cartography.overlays import Overlays
-from hazmap.products.results import main_keys
+from hazmap.products.results import MapKey, main_keys
 
 if TYPE_CHECKING:
     import xarray
@@ -37,11 +38,16 @@ def writers(
         for kind in ["difference", "change"] + ["main-cause", "parts"] * explained:
             for key in comparison.keys:
                 found[f"{kind}/{key.file_name}.tif"] = functools.partial(pictures.write_raster, kind, key)
-        for key in (key for row in main_keys(comparison.keys) for key in row):
-            for kind in ["change", "difference"] + ["main-cause"] * explained:
-                found[f"figures/{key.file_name}_{kind}.png"] = functools.partial(
-                    pictures.write_figure, kind, key
-                )
+        main, kinds = (
+            [key for row in main_keys(comparison.keys) for key in row],
+            ["change"] + ["main-cause"] * explained,
+        )
+        drawn: list[tuple[str, MapKey, str | None]] = [
+            (kind, key, None) for key in main for kind in [*kinds, "difference"]
+        ]
+        for kind, key, view in drawn + [(kind, main[0], view) for view in pictures.views for kind in kinds]:
+            name = f"figures/{view_file_name(view) if view else key.file_name}_{kind}.png"
+            found[name] = functools.partial(pictures.write_figure, kind, key, view)
     return found | {"report.html": functools.partial(pictures.write_page, towns)}
 
 

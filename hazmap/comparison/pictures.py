@@ -37,6 +37,8 @@ _DIFFERENCE_EDGES = np.array([-50, -20, -10, -5, -2, -1, 1, 2, 5, 10, 20, 50])
 class Pictures:
     def __init__(self, comparison: Comparison, overlays: Overlays) -> None:
         self._comparison, self._overlays, self._layout = comparison, overlays, comparison.overlap.layout
+        self.views = next((job.figures.views for job in comparison.jobs if job.figures.views), {})
+        self._basemaps: dict[str | None, Basemap] = {}
         self._tags = {
             "source": f"hazmap {__version__}",
             "a": comparison.a.fingerprint,
@@ -58,18 +60,18 @@ class Pictures:
                 bands, units = {f"Main cause: {key.name}": parts.main_cause(change.difference_g) + 1}, "1"
         write_raster(path, self._layout, bands, units, tags)
 
-    def write_figure(self, kind: str, key: MapKey, path: Path) -> None:
+    def write_figure(self, kind: str, key: MapKey, view: str | None, path: Path) -> None:
         comparison, change = self._comparison, self._comparison.change(key)
         layer = {"change": self._percent, "difference": self._difference, "main-cause": self._cause}[kind](
             key, change
         )
         notes = [f"{comparison.side_name(letter)}." for letter in "AB"] + comparison.notes + comparison.limits
-        write_figure(path, self._basemap, layer, key.name, notes, self._tags)
-
-    @functools.cached_property
-    def _basemap(self) -> Basemap:
-        assert isinstance(self._layout, SiteGrid)
-        return Basemap(self._layout, self._overlays)
+        if view not in self._basemaps:
+            assert isinstance(self._layout, SiteGrid)
+            self._basemaps = {view: Basemap(self._layout, self._overlays, self.views[view] if view else None)}
+        write_figure(
+            path, self._basemaps[view], layer, f"{view}: {key.name}" if view else key.name, notes, self._tags
+        )
 
     def _percent(self, key: MapKey, change: Change) -> Layer:
         flags = change.without_percent.astype(np.int8)
@@ -84,7 +86,7 @@ class Pictures:
     def _cause(self, key: MapKey, change: Change) -> Layer:
         category, names = self._categories
         main = self._comparison.parts(key, change).main_cause(change.difference_g)
-        shown = np.abs(change.percent) >= 1
+        shown = (np.abs(change.percent) >= 1) & ~np.isnan(main)
         values = np.where(shown, category[np.where(shown, main, 0).astype(int)], np.nan).astype(np.float32)
         return Layer("Main cause, where the change is 1% or more", values, categorical_scale(names))
 

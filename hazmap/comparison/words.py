@@ -84,7 +84,11 @@ def town_rows(towns: Comparison, key: MapKey) -> Rows:
         values = (
             f"{side.values_g[i]:#.3g}" + " (flagged)" * bool(side.status[i]) for side in (change.a, change.b)
         )
-        cause = [parts.names[int(main[i])] if abs(change.percent[i]) >= 0.05 else ""] if parts else []
+        cause = (
+            [parts.names[int(main[i])] if abs(change.percent[i]) >= 0.05 and main[i] >= 0 else ""]
+            if parts
+            else []
+        )
         rows.append([sites.names[i], *values, percent(change.percent[i]), *cause])
     return rows
 

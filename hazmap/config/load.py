@@ -25,8 +25,7 @@ class LoadedJob(NamedTuple):
     @property
     def selected(self) -> list[int]:
         """The positions of the sources that `only` keeps."""
-        only = set(self.job.only)
-        return [i for i, s in enumerate(self.job.model.sources) if not only or only & {s.name, s.group}]
+        return [i for i, source in enumerate(self.job.model.sources) if self.job.keeps(source)]
 
 
 def load_job(

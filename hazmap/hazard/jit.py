@@ -17,9 +17,11 @@ def _cache_folder() -> Path | None:
     """The first place that can be written to. With none, every process compiles for itself.
 
     numba watches only the file that defines a kernel, not those of the kernels that it calls, so the
-    folder is named after all of them.
+    folder is named after all of them, and after the files that define their arguments and constants.
     """
-    name = f"hazmap-kernels-{code_digest('hazard', 'sources', 'geo.py')}"
+    name = "hazmap-kernels-" + code_digest(
+        "hazard", "sources/surface.py", "sources/floating.py", "geo.py", "measures.py"
+    )
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     for root in (os.environ.get("NUMBA_CACHE_DIR"), Path(__file__).parent / "__pycache__", user_cache):
         if root and Path(root).is_absolute():

@@ -37,7 +37,7 @@ POINT_SOURCE_KM, GRID_KM = 50.0, 50.0  # pointsource_distance and ps_grid_spacin
 STRIKES = (0.0, 45.0, 90.0, 135.0)
 LINE_WIDTH_KM = 0.01
 ASPECT_RATIO = 0.1  # so low that ruptures take the full width
-SAMPLES = 12
+RUPTURES_SAMPLED, BOXES_SAMPLED = 12, 3  # from each source
 Keys = dict[str, Any]
 
 
@@ -53,6 +53,12 @@ class GivenLength(scalerel.PointMSR):
 
 def line(points: list[list[float]]) -> Any:
     return geo.Line([geo.Point((lon + 180) % 360 - 180, *rest) for lon, *rest in points])
+
+
+def sample(items: list[Any], count: int, chance: Any) -> list[Any]:
+    """One at random from each of `count` equal runs."""
+    count = min(count, len(items))
+    return [items[int((i + chance.random()) * len(items) / count)] for i in range(count)]
 
 
 def surface_sources(keys: Keys) -> Iterator[Any]:
@@ -84,8 +90,8 @@ def surface_units(keys: Keys, chance: Any) -> Iterator[tuple[Any, float]]:
     """Each source with its ruptures made, or a sample of them; and how many each one kept stands for."""
     for each in surface_sources(keys):
         ruptures = kept = list(each.iter_ruptures())
-        if chance is not None and len(ruptures) > SAMPLES:
-            kept = [ruptures[int((i + chance.random()) * len(ruptures) / SAMPLES)] for i in range(SAMPLES)]
+        if chance is not None:
+            kept = sample(ruptures, RUPTURES_SAMPLED, chance)
         for rupture in kept:  # the model fixes the depth that the interface relation takes
             rupture.hypocenter = geo.Point(rupture.hypocenter.x, rupture.hypocenter.y, keys["depth_km"])
         each = copy.copy(each)
@@ -108,8 +114,8 @@ def point_units(keys: Keys, chance: Any, sites: Any) -> Iterator[tuple[Any, floa
             for b in chosen
             if geo.geodetic.geodetic_distance(*b[0][:2], sites.lons, sites.lats).min() < reach_km
         ]
-    elif len(chosen) > SAMPLES:
-        chosen = [chosen[int((i + chance.random()) * len(chosen) / SAMPLES)] for i in range(SAMPLES)]
+    else:
+        chosen = sample(chosen, BOXES_SAMPLED, chance)
     depth, scaling = keys["depth_km"], GivenLength(keys, LINE_WIDTH_KM)
     planes = pmf.PMF([(1 / len(STRIKES), geo.NodalPlane(strike, 90.0, keys["rake"])) for strike in STRIKES])
     shape = (
@@ -128,7 +134,7 @@ def point_units(keys: Keys, chance: Any, sites: Any) -> Iterator[tuple[Any, floa
             cells.append(source.PointSource("id", "name", REGION, rates, *shape, *place))
         each = CollapsedPointSource("cps", cells) if len(cells) > 1 else cells[0]
         each.ps_grid_spacing = GRID_KM
-        yield each, 1.0 if chance is None else len(boxes) / len(chosen)
+        yield each, 1.0 if chance is None else len(keys["cells"]) / sum(map(len, chosen))
 
 
 def run(request: Keys, places: Any, chance: Any) -> tuple[Any, Keys]:
