@@ -270,6 +270,8 @@ def catalog(recipe: str, output: str, overwrite: bool, quiet: bool, catalogs: st
 
 
 def _show_warning(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
+    if issubclass(category, DeprecationWarning):  # between libraries, and nothing that a user can mend
+        return
     kind = "" if issubclass(category, InputWarning) else f"{category.__name__}: "
     click.echo(f"warning: {kind}{message}", err=True)
 

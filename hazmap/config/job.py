@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from hazmap.config.cluster import Slurm
 from hazmap.config.figures import Figures
@@ -66,6 +66,9 @@ def _uncut(value: Any) -> Any:
     return None if isinstance(value, str) and value.lower() == "none" else value
 
 
+_AS_WORD = PlainSerializer(lambda sigmas: "none" if sigmas is None else sigmas)
+
+
 def _rising(levels: list[float]) -> list[float]:
     for index, (low, high) in enumerate(pairwise(levels), start=1):
         if high <= low:
@@ -87,7 +90,7 @@ class Job(Section):
     levels: Annotated[
         list[Annotated[float, Field(gt=0)]], Field(min_length=1, max_length=1000), AfterValidator(_rising)
     ] = Field(default=DEFAULT_LEVELS_G)
-    truncation: Annotated[Annotated[float, Field(ge=0)] | None, BeforeValidator(_uncut)] = 3.0
+    truncation: Annotated[Annotated[float, Field(ge=0)] | None, BeforeValidator(_uncut), _AS_WORD] = 3.0
     method: Literal["tables", "direct"] = "tables"
     discretisation: Discretisation = Field(default_factory=Discretisation)
     only: list[Name] = Field(default=[])

@@ -48,7 +48,9 @@ class Identity(NamedTuple):
 def results_code() -> str:
     """A digest of all of hazmap's code that can change a number in the store."""
     pipeline = (f"pipeline/{name}.py" for name in ("sites", "grid", "mask", "tiles", "plan"))
-    return code_digest("config", "sources", "gmm", "hazard", "geo.py", "measures.py", "tables.py", *pipeline)
+    return code_digest(
+        "config", "gis", "sources", "gmm", "hazard", "geo.py", "measures.py", "tables.py", *pipeline
+    )
 
 
 def identity_of(job: Job, mask: "Polygons | None") -> Identity:
@@ -63,7 +65,6 @@ def identity_of(job: Job, mask: "Polygons | None") -> Identity:
         return inputs[path].copy_name
 
     tree = job.model_dump(exclude=_NOT_RESULTS)
-    tree["truncation"] = "none" if job.truncation is None else job.truncation
     if mask is not None and job.sites.mask is not None:
         path, content = job.sites.mask.file.with_suffix(".geojson"), mask.as_geojson()
         inputs[path] = InputFile(path, hashlib.sha256(content).hexdigest(), content)

@@ -2,6 +2,7 @@
 
 import contextlib
 import secrets
+import shlex
 import shutil
 import subprocess
 import tempfile
@@ -63,35 +64,47 @@ def slurm_jobs(config: Slurm, progress: Progress) -> Iterator[SlurmJobs]:
         raise InputError(
             "the job has a cluster section, but there is no sbatch. To run here, add --workers N"
         )
+    name = f"hazmap-{secrets.token_hex(4)}"
+    logs = Path(config.log_folder).absolute()
+    if shlex.quote(str(logs)) != str(logs):  # dask-jobqueue puts the keys' paths into its script unquoted
+        raise InputError(f"{logs} cannot go into a job script. Set cluster.log_folder to a plainer path")
+    logs.mkdir(parents=True, exist_ok=True)
+    with (
+        tempfile.TemporaryDirectory(dir=logs, prefix=".keys-") as private,
+        _cluster(config, name, Path(private)) as cluster,
+    ):
+        yield SlurmJobs(cluster, name, config, progress)
+
+
+def _cluster(config: Slurm, name: str, private: Path) -> Any:
     try:
         import dask_jobqueue
 
-        security = distributed.Security.temporary()
+        made: Any = distributed.Security.temporary()
     except ImportError:
         raise InputError("the job's cluster section needs the slurm extra: install hazmap[slurm]") from None
-    name = f"hazmap-{secrets.token_hex(4)}"
-    Path(config.log_folder).mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=config.log_folder, prefix=".keys-") as keys:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                cluster = dask_jobqueue.SLURMCluster(
-                    job_name=name,
-                    cores=config.cores,
-                    processes=1,  # threads share one set of tables
-                    memory=f"{config.memory_gb}GiB",
-                    walltime=config.walltime,
-                    queue=config.partition,
-                    account=config.account,
-                    interface=config.interface,
-                    job_extra_directives=config.directives,
-                    job_script_prologue=config.prologue,
-                    log_directory=config.log_folder,
-                    worker_extra_args=["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-                    security=security,
-                    shared_temp_directory=keys,
-                    scheduler_options={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                )
-        except (RuntimeError, ValueError) as error:
-            raise InputError(f"the job's cluster section cannot be started: {error}") from None
-        with cluster:
-            yield SlurmJobs(cluster, name, config, progress)
+    files = {"cert": private / "cert.pem", "key": private / "key.pem"}
+    files["cert"].write_text(made.tls_client_cert)
+    files["key"].write_text(made.tls_client_key)
+    roles = ("client", "scheduler", "worker")
+    paths = {f"tls_{role}_{kind}": str(path) for role in roles for kind, path in files.items()}
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return dask_jobqueue.SLURMCluster(
+                job_name=name,
+                cores=config.cores,
+                processes=1,  # threads share one set of tables
+                memory=f"{config.memory_gb}GiB",
+                walltime=config.walltime,
+                queue=config.partition,
+                account=config.account,
+                interface=config.interface,
+                job_extra_directives=config.directives,
+                job_script_prologue=config.prologue,
+                log_directory=config.log_folder,
+                worker_extra_args=["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+                security=distributed.Security(True, tls_ca_file=str(files["cert"]), **paths),
+                scheduler_options={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            )
+    except (RuntimeError, ValueError) as error:
+        raise InputError(f"the job's cluster section cannot be started: {error}") from None

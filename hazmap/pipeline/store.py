@@ -3,6 +3,7 @@
 docs/outputs.md describes the format. A change to it needs a new FORMAT_VERSION, and a way to read the old.
 """
 
+import contextlib
 import functools
 import re
 import secrets
@@ -13,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import zarr
-from zarr.codecs import BloscCodec
+from zarr.codecs import BloscCodec, Crc32cCodec
 
 from hazmap.arrays import Ints
 from hazmap.config.job import Job
-from hazmap.errors import HazmapError
+from hazmap.errors import HazmapError, InputError
 from hazmap.measures import Status
 from hazmap.pipeline.coordinates import Coordinate
 from hazmap.pipeline.sites import Layout
@@ -95,7 +96,8 @@ class Store:
                 chunks=tiling.tile_shape + inner,
                 dtype=dtype,
                 fill_value=fill,
-                compressors=BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"),
+                # Blosc reads past the end of a chunk that was cut short, so a checksum is tested first.
+                compressors=[BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec()],
                 dimension_names=dims,
                 attributes=notes | mapping | {"coordinates": " ".join(labels)},
             )
@@ -151,8 +153,10 @@ class Store:
         """Whether a tile's chunks still hold what they held when it was marked."""
         try:
             region = self.tiling.region(tile)
-            return mark == self._mark(tile, TileValues._make(array[region] for array in self._arrays))
-        except (RuntimeError, ValueError, SystemError):  # how Blosc and Zarr meet a damaged chunk
+            return mark == self._mark(
+                tile, TileValues._make(self.read(name, region) for name in TileValues._fields)
+            )
+        except InputError:
             return False
 
     def _mark(self, tile: int, values: TileValues) -> int:
@@ -169,7 +173,15 @@ class Store:
             self._root.update_attributes({"finished": finished})
 
     def read(self, name: str, region: Region) -> np.ndarray:
-        return np.asarray(getattr(self._arrays, name)[region])
+        with self._damage_reported(name):
+            return np.asarray(getattr(self._arrays, name)[region])
+
+    @contextlib.contextmanager
+    def _damage_reported(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except (RuntimeError, ValueError, SystemError):  # how Zarr's codecs meet a damaged chunk
+            raise InputError(f"{self._backend}: some {what} are damaged. Run its command again") from None
 
     def read_at(self, name: str, indices: tuple[Ints, ...]) -> np.ndarray:
         """The values of scattered sites, each tile read once. The indices broadcast together."""
@@ -184,7 +196,7 @@ class Store:
         )
         for rows in np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1):
             region = tiling.region(tiles[rows[0]])
-            found[rows] = array[region][
+            found[rows] = self.read(name, region)[
                 tuple(i[rows] - part.start for i, part in zip(flat, region, strict=True))
             ]
         return found.reshape(*np.broadcast_shapes(*(index.shape for index in indices)), *array.shape[-2:])
@@ -200,10 +212,13 @@ class Store:
 
         dataset = xarray.open_dataset(self._backend, engine="zarr", chunks=None, zarr_format=3)
         labels = [name for name in ("site", "imt", "map") if name in dataset.coords]
-        dataset = dataset.assign_coords({name: dataset[name].astype(object) for name in labels})
+        dataset = dataset.assign_coords(
+            {name: (name, dataset[name].values.tolist(), dataset[name].attrs) for name in labels}
+        )
         kept = ("title", "hazmap_version", "fingerprint")
         dataset.attrs = {key: dataset.attrs[key] for key in kept}
-        return (dataset.load() if dataset.nbytes < _LOADED_BYTES else dataset).drop_encoding()
+        with self._damage_reported("values"):
+            return (dataset.load() if dataset.nbytes < _LOADED_BYTES else dataset).drop_encoding()
 
 
 def root_attrs(files: list[str]) -> dict[str, Any]:

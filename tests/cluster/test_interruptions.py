@@ -12,6 +12,7 @@ from tests.cluster.processes import JOB, assert_ends, needs_root_and, tiles_done
 KILLS_OF_EACH = 12
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_quietly_and_the_same_command_goes_on(tmp_path, processes, assert_undisturbed):
     run = processes.hazmap("run", *JOB, "-o", "out")
     until(lambda: tiles_done(tmp_path / "out") > 5)

@@ -165,4 +165,4 @@ def test_a_cluster_section_runs_on_slurm_and_replaces_jobs_that_end(
     assert_undisturbed(tmp_path / "out")
     assert any("tls://10.0.0.1" in log.read_text() for log in (tmp_path / "slurm-logs").iterdir())
     until(lambda: not queue())
-    assert not list(tmp_path.rglob(".keys-*"))
+    assert not list(tmp_path.rglob("*.pem"))

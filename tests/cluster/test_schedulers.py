@@ -24,6 +24,7 @@ def test_local_processes_agree_to_the_bit_and_listen_on_loopback_only(
     assert_undisturbed(tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_scheduler_goes_by_file_or_by_the_callers_own_client(
     tmp_path, processes, undisturbed, assert_undisturbed
 ):

@@ -84,6 +84,15 @@ def test_a_damaged_tile_is_computed_again(tmp_path, run, computed, key, damage):
     assert computed[5:] == [3]
 
 
+def test_damaged_curves_are_never_read_as_values(tmp_path, run):
+    run()
+    data = bytearray((path := tmp_path / "out/hazard.zarr/curves/c/0/0/0").read_bytes())
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+    with pytest.raises(hazmap.InputError, match="some curves are damaged"):
+        hazmap.query(tmp_path / "out", at=PLACES[0])
+
+
 def test_a_missing_product_is_written_again(tmp_path, run):
     run()
     before = (tmp_path / "out/maps.csv").read_bytes()
