@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import logging
 import os
 import shlex
@@ -280,6 +281,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # dask owns all parallelism
     gc.set_threshold(500_000)  # at the usual threshold, a fifth of a short run goes on looking for garbage
     atexit.register(gc.freeze)  # and more at exit
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
     warnings.showwarning = _show_warning
     # A batch system ends a job with SIGTERM. Treating it as Ctrl-C gives back the workers that it started.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
