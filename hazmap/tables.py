@@ -1,10 +1,11 @@
 """The one reader of users' tables, and the one writer of CSV files."""
 
 import csv
-import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +13,16 @@ import numpy as np
 from hazmap.arrays import Bools, Floats
 from hazmap.errors import InputError
 from hazmap.files import atomically, read_text
+from hazmap.spreadsheets import is_workbook, read_sheets
 
 LIMIT_MB = 500
+MAX_ROWS, MAX_VALUES = 25_000_000, 100_000_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_ABOVE_HEADER = 200
+_ROWS_AT_ONCE = 20_000
 _BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."})
 _NUMBER = re.compile(r"(?i)[-+\N{MINUS SIGN}]?[\d.,]+(e[-+]?\d+)?|nan")
+_SIGNS_AND_MARKS = str.maketrans("\N{MINUS SIGN}\N{EN DASH},", "--.")
 _ALIASES = {
     "lon": ("longitude", "long", "lng"),
     "lat": ("latitude",),
@@ -52,6 +57,13 @@ class Table:
     def rows(self) -> list[list[str]]:
         return [list(row) for row in zip(*self.columns, strict=True)]
 
+    def where(self, kept: Bools) -> "Table":
+        flags = kept.tolist()
+        if all(flags):
+            return self
+        columns = [list(compress(column, flags)) for column in self.columns]
+        return replace(self, columns=columns, lines=list(compress(self.lines, flags)))
+
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.path}:{self.lines[row]}: {message}")
 
@@ -64,17 +76,27 @@ class Table:
     def has(self, column: str) -> bool:
         return self._index(column) is not None
 
+    def heading(self, column: str) -> str:
+        """As the file spells it."""
+        return self.headings[self._required_index(column)]
+
+    def is_blank(self, column: str) -> Bools:
+        return np.array([cell.lower() in _BLANKS for cell in self.text(column)], dtype=bool)
+
     def other_headings(self, *columns: str) -> list[str]:
         known = set().union(*map(_spellings, columns))
         return [heading for heading in self.headings if heading and _plain(heading) not in known]
 
     def text(self, column: str) -> list[str]:
+        return list(self.columns[self._required_index(column)])
+
+    def _required_index(self, column: str) -> int:
         index = self._index(column)
         if index is None:
             raise InputError(
                 f"{self.path}:{self.header_line}: no column '{column}' among: {', '.join(self.headings)}"
             )
-        return list(self.columns[index])
+        return index
 
     def numbers(
         self, column: str, low: float = -np.inf, high: float = np.inf, blank: float | None = None
@@ -117,7 +139,7 @@ class Table:
         if cell.lower() in _BLANKS:
             return np.nan
         try:
-            return float(cell.replace("\N{MINUS SIGN}", "-").replace(",", "."))
+            return float(cell.translate(_SIGNS_AND_MARKS))
         except ValueError:
             raise self.error(row, f"{column} '{cell}' is not a number") from None
 
@@ -131,43 +153,102 @@ class Table:
         return found[0] if found else None
 
 
-def read_table(path: Path, required: Sequence[str], unnamed: Sequence[str] = ()) -> Table:
-    """Read delimited text. The header is the first line that names all the `required` columns.
+def read_table(
+    path: Path, required: Sequence[str], unnamed: Sequence[str] = (), *, max_rows: int = MAX_ROWS
+) -> Table:
+    """Read delimited text or a workbook. The header is the first line that names all the `required` columns.
 
     With no such line, `unnamed` are the headings of rows that hold just that many numbers.
     """
-    lines = read_text(path, LIMIT_MB).split("\n")
+    text = _sheet(path, required, unnamed) if is_workbook(path) else read_text(path, LIMIT_MB)
+    return parse_table(path, text, required, unnamed, max_rows=max_rows)
+
+
+def parse_table(
+    path: Path, text: str, required: Sequence[str], unnamed: Sequence[str] = (), *, max_rows: int = MAX_ROWS
+) -> Table:
+    """As `read_table`, for text that is at hand. `path` is what messages call it."""
+    lines = text.split("\n", _LINES_ABOVE_HEADER)
     start, delimiter, headings = _find_header(path, lines, required, unnamed)
-    body = "\n".join(lines[start + 1 :])
+    body = "\n".join(lines[start + 1 :]).rstrip("\n")
     notes = dict(re.findall(r"(?m)^# (\w+): (.*)", "\n".join(lines[: max(start, 0)])))
+    del lines
+    refuse_oversize(path, body.count("\n") + 1, len(headings), max_rows)
     if columns := _bare_numbers(body, delimiter, len(headings)):
         return Table(path, start + 1, headings, columns, range(start + 2, start + 2 + len(columns[0])), notes)
     if delimiter == " ":
         body = re.sub(r"(?m)^ +| +$", "", body.replace("\t", " "))
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
-    rows, numbers, width, line = [], [], len(headings), start + 2
+    numbers: list[int] = []
+    columns = [[] for _ in headings]
+    rows = _rows(path, body, start + 2, delimiter, headings)
+    while block := list(islice(rows, _ROWS_AT_ONCE)):
+        numbers += [line for line, _ in block]
+        for column, cells in zip(columns, zip(*(row for _, row in block), strict=True), strict=True):
+            # Equal cells share one string, which saves most of a large catalog's memory.
+            distinct = {cell: cell.strip() for cell in set(cells)}
+            column += map(distinct.__getitem__, cells)
+    if not numbers:
+        raise InputError(f"{path}:{start + 1}: no rows below the header")
+    return Table(path, start + 1, headings, columns, numbers, notes)
+
+
+def refuse_oversize(path: Path, rows: int, columns: int, max_rows: int) -> None:
+    if rows > max_rows:
+        raise InputError(f"{path}: has more rows than the limit of {max_rows:,}")
+    if rows * columns > MAX_VALUES:
+        raise InputError(
+            f"{path}: {rows:,} rows of {columns:,} columns pass the limit of {MAX_VALUES:,} values"
+        )
+
+
+def _sheet(path: Path, required: Sequence[str], unnamed: Sequence[str]) -> str:
+    """The one sheet that has the columns. Taking the first of several would drop the others unseen."""
+    sheets, fitting = read_sheets(path, LIMIT_MB), []
+    for name, text in sheets.items():
+        with suppress(InputError):
+            _find_header(path, text.split("\n", _LINES_ABOVE_HEADER), required, unnamed)
+            fitting.append(name)
+    if len(fitting) > 1:
+        raise InputError(
+            f"{path}: the sheets '{fitting[0]}' and '{fitting[1]}' both have the columns "
+            f"{' and '.join(required)}. Join them, or hide all but one"
+        )
+    return sheets[fitting[0]] if fitting else next(filter(None, sheets.values()), "")
+
+
+def _rows(
+    path: Path, body: str, first_line: int, delimiter: str, headings: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row of values, at the header's width, with the line on which it starts."""
+    lines = (match[0] for match in re.finditer(r".*\n|.+", body))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    width, line, has_odd_quote = len(headings), first_line, body.count('"') % 2
     try:
         for row in reader:
-            if reader.line_num + start + 1 > line and body.count('"') % 2:
-                raise InputError(f"{path}:{line}: a quotation mark is opened and never closed")
-            comment = row and row[0].startswith("#") and len(row) < width
-            if "".join(row).strip() and not comment and row != headings:
-                if len(row) != width:
-                    row = _fit(row, width, delimiter, f"{path}:{line}")
-                rows.append(row)
-                numbers.append(line)
-            line = reader.line_num + start + 2
+            if (next_line := reader.line_num + first_line) > line + 1:
+                if has_odd_quote:
+                    raise InputError(f"{path}:{line}: a quotation mark is opened and never closed")
+                if any("\n" in cell and cell.count(delimiter) >= width - 1 for cell in row):
+                    raise InputError(
+                        f"{path}:{line}: a quotation mark here takes in the rows to line {next_line - 1}"
+                    )
+            if any(map(str.strip, row)):
+                is_comment = row[0].startswith("#") and (len(row) < width or _is_remark(row))
+                is_header = headings[0] in row[0] and [cell.strip("# ") for cell in row] == headings
+                if not is_comment and not is_header:
+                    yield line, row if len(row) == width else _fit(row, width, delimiter, f"{path}:{line}")
+            line = next_line
     except csv.Error as error:
         raise InputError(f"{path}:{line}: {error}") from None
-    if not rows:
-        raise InputError(f"{path}:{start + 1}: no rows below the header")
-    columns = [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
-    return Table(path, start + 1, headings, columns, numbers, notes)
+
+
+def _is_remark(row: list[str]) -> bool:
+    """A spreadsheet pads a comment with separators. A full row may be a site named #1."""
+    return len(row) > 1 and not any(map(str.strip, row[1:]))
 
 
 def _bare_numbers(body: str, delimiter: str, width: int) -> list[list[str]] | None:
     """The columns of a body with nothing but numbers in full rows, such as a rate grid: four times faster."""
-    body = body.rstrip("\n")
     skeleton = (delimiter * (width - 1) + "\n") * (body.count("\n") + 1)
     if body.encode(errors="replace").translate(None, b"0123456789+-.eE") != skeleton[:-1].encode():
         return None
@@ -190,14 +271,15 @@ def _find_header(
     path: Path, lines: list[str], required: Sequence[str], unnamed: Sequence[str]
 ) -> tuple[int, str, list[str]]:
     def candidates() -> Iterable[tuple[int, str, list[str]]]:
-        top = list(enumerate(lines[:_LINES_ABOVE_HEADER]))
-        # Comments and titles can mention the columns, so the least likely readings come last.
+        top = [(number, line) for number, line in enumerate(lines[:_LINES_ABOVE_HEADER]) if line.strip()]
+        commented = [line.lstrip().startswith("#") for _, line in top] + [False]
+        # Comments and titles can mention the columns, so the least likely readings come last:
+        # plain lines, then the comment that lies just above a plain line, then other comments.
+        ranks = [commented[index] * (1 + commented[index + 1]) for index in range(len(top))]
         for delimiters in (_DELIMITERS[:-1], _DELIMITERS[-1:]):
-            for commented in (False, True):
-                for number, line in top:
-                    if line.lstrip().startswith("#") == commented:
-                        for delimiter in delimiters:
-                            yield number, delimiter, _headings(line, delimiter)
+            for _, (number, line) in sorted(zip(ranks, top, strict=True)):
+                for delimiter in delimiters:
+                    yield number, delimiter, _headings(line, delimiter)
 
     for number, delimiter, headings in candidates():
         present = {_plain(heading) for heading in headings}
@@ -211,7 +293,7 @@ def _find_header(
     number, first = next(((i, line) for i, line in enumerate(lines) if line.strip()), (0, ""))
     raise InputError(
         f"{path}:{number + 1}: no header row names the columns {' and '.join(required)}. "
-        + (f"The file starts: {first[:80]}" if first else "The file is empty.")
+        + (f"The file starts: {first[:80].splitlines()[0]}" if first else "The file is empty.")
     )
 
 

@@ -1,27 +1,24 @@
 """`hazmap catalog`: earthquake catalogs to rate grids."""
 
 import os
-import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from hazmap.config.recipe import Layer, LoadedRecipe, load_recipe
-from hazmap.errors import HazmapError, warn
+from hazmap.config.recipe import TABLE_NAMES, LoadedRecipe, Recipe, load_recipe
+from hazmap.errors import InputError
 from hazmap.files import sha256
-from hazmap.seismicity.cells import Cells
-from hazmap.seismicity.completeness import is_complete
-from hazmap.seismicity.convert import converted
-from hazmap.seismicity.corridors import without_corridor_aftershocks
-from hazmap.seismicity.events import Events, in_time_order
-from hazmap.seismicity.gardner_knopoff import mainshocks
-from hazmap.seismicity.grid_files import require_writable, write_grid
-from hazmap.seismicity.layers import LayerRates, in_layer, layer_rates
-from hazmap.seismicity.merge import merged
-from hazmap.seismicity.read import Reading, read_catalog
-from hazmap.seismicity.skip import skipped_cells
-from hazmap.seismicity.summary import QUOTED_MAGNITUDE, CatalogSummary, Step, WrittenGrid
+from hazmap.pipeline.derived import DerivedFolder
+from hazmap.pipeline.folder import Folder
+from hazmap.products.catalog import charts, maps, tables
+from hazmap.products.catalog.summary import CatalogSummary, summary_of
+from hazmap.progress import Progress
+from hazmap.seismicity.grid_files import write_grid
+from hazmap.seismicity.layers import LayerRates
+from hazmap.seismicity.study import Study, follow
+from hazmap.tables import LIMIT_MB
+
+_EPICENTRES = "figures/epicentres.png"
 
 
 def catalog(
@@ -32,105 +29,95 @@ def catalog(
     overwrite: bool = False,
     progress: bool = False,
 ) -> CatalogSummary:
-    """Follow a recipe, and write each of its rate grids as `output/NAME.csv`.
+    """Follow a recipe. Write each rate grid as `output/NAME.csv`, with the declustered catalog and figures.
 
     `recipe` is a path or a bundled name. `catalogs` is the folder that holds its catalog files, by default
-    the recipe's own. `overwrite` replaces grids that hazmap wrote before, and never any other file.
+    the recipe's own. `overwrite` replaces different results that hazmap wrote, and never any other file.
     `progress` names each stage on standard error.
     """
-
-    def announce(stage: str) -> None:
-        if progress:
-            print(stage, file=sys.stderr, flush=True)
-
-    loaded = load_recipe(recipe, catalogs)
-    layers, cells = loaded.recipe.grids, Cells.of(loaded.recipe.cells)
-    paths = [Path(output).expanduser() / f"{layer.name}.csv" for layer in layers]
-    masks = []
-    for index, (layer, path) in enumerate(zip(layers, paths, strict=True)):
-        require_writable(path, overwrite)
-        with loaded.document.blame("grids", index, "skip"):
-            masks.append(skipped_cells(layer.skip, cells))
-
-    records, readings = _read(loaded, announce)
-    announce("Merging and declustering")
-    events, steps, converted_count = _countable(records, loaded, cells)
-    grids = []
-    for index, (layer, skipped) in enumerate(zip(layers, masks, strict=True)):
-        announce(f"Smoothing {layer.name}")
-        with loaded.document.blame("grids", index):
-            grids.append(layer_rates(events, layer, loaded.recipe, cells, skipped))
-    written = [_write(*each, cells, loaded) for each in zip(paths, layers, grids, strict=True)]
-    return CatalogSummary(readings, steps, converted_count, tuple(written))
+    loaded, shown = load_recipe(recipe, catalogs), Progress(progress)
+    inputs = _inputs(loaded)
+    models = {layer.name: sha256(layer.skip.file) for layer in loaded.recipe.grids if layer.skip}
+    folder = DerivedFolder(Folder(output), "catalog", {"inputs": inputs, "skips": models}, overwrite)
+    folder.check(_names(loaded.recipe))
+    study = follow(loaded, shown)
+    writers = _writers(study, inputs)
+    folder.write(writers, shown)
+    return summary_of(study, os.fspath(output), list(writers))
 
 
-def _read(loaded: LoadedRecipe, announce: Callable[[str], None]) -> tuple[Events, tuple[Reading, ...]]:
-    select, results = loaded.recipe.select, []
-    for rank, source in enumerate(loaded.recipe.catalogs):
-        announce(f"Reading {source.name}")
-        with loaded.document.blame("catalogs", rank):
-            results.append(read_catalog(source, select, rank))
-    parts, readings = zip(*results, strict=True)
-    records = in_time_order(parts)
-    first_year, last_year = records.year[[0, -1]]
-    ends = [
-        (("select", "last_year"), last_year < select.last_year, f"end in {last_year}"),
-        (
-            ("completeness", "steps", 0),
-            first_year > loaded.recipe.completeness.steps[0].since,
-            f"start in {first_year}",
-        ),
-    ]
-    for at, falls_short, fact in ends:
-        if falls_short:
-            message = f"the catalogs {fact}. Years that they do not cover count as quiet, and lower the rates"
-            warn(loaded.document.describe(at, message))
-    return records, readings
+def _inputs(loaded: LoadedRecipe) -> dict[str, str]:
+    files = {"recipe": loaded.path} | {f"catalog {each.name}": each.file for each in loaded.recipe.catalogs}
+    for file in files.values():
+        if file.stat().st_size > LIMIT_MB * 10**6:  # before the wait for its digest
+            raise InputError(
+                f"{file}: larger than the limit of {LIMIT_MB} MB. Split it into several catalogs"
+            )
+    return {label: f"{file.name} sha256 {sha256(file)}" for label, file in files.items()}
 
 
-def _countable(events: Events, loaded: LoadedRecipe, cells: Cells) -> tuple[Events, tuple[Step, ...], int]:
-    """The events that rates are counted from, the steps to them, and how many magnitudes were converted."""
-    recipe, steps = loaded.recipe, []
-
-    def keep(remaining: Events, reason: str) -> Events:
-        steps.append(Step(reason, len(events) - len(remaining), len(remaining)))
-        return remaining
-
-    if recipe.merge:
-        events = keep(merged(events, recipe.merge), "duplicates")
-    with loaded.document.blame("convert"):
-        events, converted_count = converted(events, recipe.convert)
-    if recipe.corridors:
-        with loaded.document.blame("corridors"):
-            events = keep(without_corridor_aftershocks(events, recipe.corridors), "aftershocks in corridors")
-    if recipe.decluster:
-        events = keep(mainshocks(events, recipe.decluster.foreshock_fraction), "Gardner-Knopoff clusters")
-    events = keep(events[is_complete(events, recipe.completeness)], "below completeness")
-    events = keep(events[cells.locate(events.lon, events.lat)[2]], "outside the cells")
-    in_any_layer = np.any([in_layer(events, layer) for layer in recipe.grids], axis=0)
-    events = keep(events[in_any_layer], "at no grid's depth")
-    return events, tuple(steps), converted_count
+def _pages(stem: str, count: int) -> dict[str, range]:
+    """The files that so many panels take, and the panels of each."""
+    return {
+        f"figures/{stem}{f'-{page + 1}' if page else ''}.png": range(count)[
+            start : start + charts.MOST_PANELS
+        ]
+        for page, start in enumerate(range(0, count, charts.MOST_PANELS))
+    }
 
 
-def _write(path: Path, layer: Layer, grid: LayerRates, cells: Cells, loaded: LoadedRecipe) -> WrittenGrid:
-    inputs = [loaded.path, *(source.file for source in loaded.recipe.catalogs)]
-    labels = ["recipe", *(f"catalog {source.name}" for source in loaded.recipe.catalogs)]
+def _frequency_pages(recipe: Recipe) -> dict[str, range]:
+    return _pages("magnitude-frequency", len(recipe.grids) + len(recipe.zones))
+
+
+def _history_pages(recipe: Recipe) -> dict[str, range]:
+    return _pages("magnitude-time", len(recipe.completeness.tables))
+
+
+def _grid_names(name: str) -> tuple[str, str]:
+    return f"{name}.csv", f"figures/rates-{name}.png"
+
+
+def _names(recipe: Recipe) -> list[str]:
+    names = [name for layer in recipe.grids for name in _grid_names(layer.name)]
+    names += [f"{name}.csv" for name in TABLE_NAMES]
+    return [*names, *_frequency_pages(recipe), *_history_pages(recipe), _EPICENTRES]
+
+
+def _writers(study: Study, inputs: dict[str, str]) -> dict[str, Callable[[Path], None]]:
+    writers: dict[str, Callable[[Path], None]] = {}
+    figures: dict[str, Callable[[Path], None]] = {}
+    basemap = maps.basemap_of(study.cells)
+    for grid in study.grids:
+        table, figure = _grid_names(grid.layer.name)
+        writers[table] = partial(
+            write_grid, cells=study.cells, rates=grid.rates, notes=_notes(study, grid, inputs)
+        )
+        figures[figure] = partial(maps.write_rate_map, study=study, grid=grid, basemap=basemap)
+    writers["declustered.csv"] = partial(tables.write_events, study=study, mainshocks_only=True)
+    writers["clusters.csv"] = partial(tables.write_events, study=study, mainshocks_only=False)
+    writers["counts.csv"] = partial(tables.write_counts, study=study)
+    writers["fits.csv"] = partial(tables.write_fits, study=study)
+    for name, panels in _frequency_pages(study.recipe).items():
+        fits = study.fits[panels.start : panels.stop]
+        writers[name] = partial(charts.write_frequencies, title=study.recipe.title, fits=fits)
+    for name, panels in _history_pages(study.recipe).items():
+        writers[name] = partial(charts.write_history, study=study, tables=panels)
+    writers[_EPICENTRES] = partial(maps.write_epicentres, study=study)
+    return writers | figures
+
+
+def _notes(study: Study, grid: LayerRates, inputs: dict[str, str]) -> dict[str, object]:
+    layer, estimate = grid.layer, grid.fit.estimate
     notes: dict[str, object] = {
-        "title": f"{loaded.recipe.title}, {layer.top_km:g} to {layer.bottom_km:g} km deep",
+        "title": f"{study.recipe.title}, {layer.top_km:g} to {layer.bottom_km:g} km deep",
         "meaning": "a cell has 10^(a_cumulative - b M) events a year of magnitude M or more",
-        "b": layer.b,
-        "spacing": cells.spacing_deg,
-        "events": grid.events_used,
-        **{label: f"{file.name} sha256 {sha256(file)}" for label, file in zip(labels, inputs, strict=True)},
+        "b": grid.b,
+        **({"b_sigma": f"{estimate.sigma:.3f}"} if estimate and layer.b is None else {}),
+        "spacing": study.cells.spacing_deg,
+        "events": grid.fit.counts.total,
+        **inputs,
     }
     if layer.skip:
         notes["skips"] = f"{' and '.join(layer.skip.sources)} of {layer.skip.file.name}"
-    try:
-        write_grid(path, cells, grid.rates, notes)
-    except OSError as error:
-        raise HazmapError(f"{path}: cannot be written: {error.strerror}") from None
-    scale = 10 ** (-layer.b * QUOTED_MAGNITUDE)
-    rates_per_year = float(grid.rates.sum()) * scale, grid.from_floors * scale
-    return WrittenGrid(
-        path, grid.events_used, grid.events_skipped, int(np.count_nonzero(grid.rates)), *rates_per_year
-    )
+    return notes

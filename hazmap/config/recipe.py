@@ -2,106 +2,26 @@
 
 import datetime
 import os
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hazmap.config import bundled
+from hazmap.config.catalogs import MAGNITUDE_RANGE, Catalog, CatalogMagnitude, Selection
+from hazmap.config.completeness import Box, Completeness, Region
 from hazmap.config.document import Document, resolve_path
 from hazmap.config.grid import Grid
 from hazmap.config.recurrence import BValue
-from hazmap.config.schema import (
-    Depth,
-    InputFile,
-    Latitude,
-    Longitude,
-    Name,
-    Positive,
-    Section,
-    refuse_repeats,
-)
+from hazmap.config.schema import Depth, InputFile, Name, Positive, Section, refuse_repeats
 from hazmap.config.sources import Line
-from hazmap.errors import Problem
+from hazmap.errors import KeyPath, Problem
 
 MAX_CELLS = 20_000_000
-MAGNITUDE_RANGE = (-5.0, 10.0)
-TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
+# The tables that are written beside the grids.
+TABLE_NAMES = ("clusters", "counts", "declustered", "fits")
 
-CatalogMagnitude = Annotated[float, Field(ge=MAGNITUDE_RANGE[0], le=MAGNITUDE_RANGE[1])]
-Year = Annotated[int, Field(ge=-9999, le=9999)]
 Kilometres = Annotated[float, Field(gt=0, le=2000)]
-DateOrder = Literal["month-day-year", "day-month-year"]
-
-
-class MagnitudeColumn(Section):
-    """A column of magnitudes. Their scale is either one `type` or is given by a `type_column`."""
-
-    column: Name
-    type: Name | None = None
-    type_column: Name | None = None
-
-    @model_validator(mode="after")
-    def _one_type(self) -> Self:
-        self.allow_one_of("type", "type_column")
-        return self
-
-
-def _magnitude_columns(value: Any) -> Any:
-    items = value if isinstance(value, list) else [value]
-    return [{"column": item} if isinstance(item, str) else item for item in items]
-
-
-class Columns(Section):
-    """The heading under which a table keeps each quantity."""
-
-    lon: Name = "lon"
-    lat: Name = "lat"
-    depth_km: Name | None = None
-    magnitude: Annotated[list[MagnitudeColumn], BeforeValidator(_magnitude_columns), Field(min_length=1)]
-    event_type: Name | None = None
-    date: Name | None = None
-    time: Name | None = None
-    year: Name | None = None
-    month: Name | None = None
-    day: Name | None = None
-    hour: Name | None = None
-    minute: Name | None = None
-    second: Name | None = None
-
-    @model_validator(mode="after")
-    def _one_clock(self) -> Self:
-        text, parts = self.given("date", "time"), self.given(*TIME_PARTS)
-        if text and parts:
-            raise Problem(f"give only one of {text[0]} and {parts[0]}", parts[0])
-        if not text and (len(parts) < 3 or parts != list(TIME_PARTS[: len(parts)])):
-            raise Problem("give time; or date and time; or year, month, day and any of hour, minute, second")
-        return self
-
-
-class Catalog(Section):
-    name: Name
-    file: Path
-    columns: Columns
-    date_order: DateOrder | None = None
-    unknown_depth: float | None = None
-    earthquake_types: list[Name] = Field(default=["earthquake", "eq"])
-
-
-class Selection(Section):
-    """The records that the recipe uses. Both years are included."""
-
-    first_year: Year
-    last_year: Year
-    min_magnitude: CatalogMagnitude
-    blank_depth_km: Depth | None = None
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.last_year < self.first_year:
-            raise Problem(f"is before first_year ({self.first_year})", "last_year")
-        return self
 
 
 class Merge(Section):
@@ -145,43 +65,6 @@ class Decluster(Section):
     foreshock_fraction: Annotated[float, Field(ge=0, le=1)]
 
 
-class Box(Section):
-    """From `west` eastwards to `east`, edges included."""
-
-    west: Longitude
-    east: Longitude
-    south: Latitude = -90.0
-    north: Latitude = 90.0
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        self.require_order("south", "north")
-        return self
-
-
-class CompleteSince(Section):
-    magnitude: CatalogMagnitude
-    since: Year
-
-
-class RegionalFloor(Section):
-    box: Box
-    min_magnitude: CatalogMagnitude
-
-
-class Completeness(Section):
-    steps: Annotated[list[CompleteSince], Field(min_length=1)]
-    regions: list[RegionalFloor] = Field(default=[])
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        for index, (small, large) in enumerate(pairwise(self.steps), start=1):
-            if large.magnitude <= small.magnitude or large.since >= small.since:
-                message = "each step needs a larger magnitude and an earlier year than the one before"
-                raise Problem(message, "steps", index)
-        return self
-
-
 class SkippedAreas(Section):
     """Area sources of a model, by name or group, that account for the earthquakes inside them."""
 
@@ -200,24 +83,37 @@ class FloorZone(Section):
 def _file_stem(name: str) -> str:
     if not name[0].isalnum() or not all(letter.isalnum() or letter in "-_." for letter in name):
         raise Problem(f"'{name}' names a file, so it may hold only letters, digits, '-', '_' and '.'")
+    if name.lower() in TABLE_NAMES:
+        raise Problem(f"{name}.csv is one of the tables that hazmap writes. Choose another name")
     return name
 
 
-class Layer(Section):
-    """One rate grid, from events deeper than `top_km` and no deeper than `bottom_km`."""
+class Population(Section):
+    """The events deeper than `top_km` and no deeper than `bottom_km`. Without a `b`, it is estimated."""
 
-    name: Annotated[Name, AfterValidator(_file_stem)]
-    top_km: Depth
+    top_km: Depth = 0.0
     bottom_km: Depth
-    b: BValue
-    smoothing_km: Annotated[float, Field(gt=0, le=500)]
-    skip: SkippedAreas | None = None
-    floors: list[FloorZone] = Field(default=[])
+    b: BValue | None = None
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         self.require_order("top_km", "bottom_km")
         return self
+
+
+class Layer(Population):
+    """One rate grid."""
+
+    name: Annotated[Name, AfterValidator(_file_stem)]
+    smoothing_km: Annotated[float, Field(gt=0, le=500)]
+    skip: SkippedAreas | None = None
+    floors: list[FloorZone] = Field(default=[])
+
+
+class Zone(Population, Region):
+    """A part of the Earth that gets an a and a b of its own, as an area source needs."""
+
+    name: Name
 
 
 class Recipe(Section):
@@ -231,12 +127,14 @@ class Recipe(Section):
     completeness: Completeness
     cells: Grid
     grids: Annotated[list[Layer], Field(min_length=1)]
+    zones: Annotated[list[Zone], Field(max_length=1000)] = Field(default=[])
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
         refuse_repeats([catalog.name for catalog in self.catalogs], "catalogs")
         # Some file systems ignore case.
         refuse_repeats([layer.name.lower() for layer in self.grids], "grids")
+        refuse_repeats([zone.name for zone in self.zones], "zones")
         if len(self.catalogs) > 1 and self.merge is None:
             raise Problem("several catalogs need a `merge`, or an event counts once in each", "catalogs")
         return self
@@ -244,13 +142,17 @@ class Recipe(Section):
     @model_validator(mode="after")
     def _complete_events_are_selected(self) -> Self:
         """Time or magnitudes that are counted as observed, but were cut away, would lower every rate."""
-        for index, step in enumerate(self.completeness.steps):
-            at = ("completeness", "steps", index)
-            if not self.select.first_year <= step.since <= self.select.last_year:
-                years = f"{self.select.first_year} to {self.select.last_year}"
-                raise Problem(f"{step.since} is outside the selected years, {years}", *at, "since")
-            if step.magnitude < self.select.min_magnitude:
-                raise Problem(f"is below select.min_magnitude ({self.select.min_magnitude:g})", *at)
+        tables: dict[KeyPath, Any] = {("completeness", "steps"): self.completeness.steps}
+        for index, region in enumerate(self.completeness.regions):
+            tables["completeness", "regions", index, "steps"] = region.steps or []
+        for at, steps in tables.items():
+            for index, step in enumerate(steps):
+                if not self.select.first_year <= step.since <= self.select.last_year:
+                    raise Problem(f"{step.since} is outside the selected years", *at, index, "since")
+                if step.magnitude < self.select.min_magnitude:
+                    raise Problem(
+                        f"is below select.min_magnitude ({self.select.min_magnitude:g})", *at, index
+                    )
         return self
 
     @model_validator(mode="after")

@@ -2,22 +2,24 @@
 
 import numpy as np
 
-from hazmap.arrays import Bools, Floats
-from hazmap.config.recipe import Completeness
-from hazmap.seismicity.boxes import in_box
+from hazmap.arrays import Bools, Ints
+from hazmap.config.completeness import Completeness
 from hazmap.seismicity.events import Events
+from hazmap.seismicity.regions import in_region
 
 
-def least_magnitudes(events: Events, completeness: Completeness) -> Floats:
-    """The smallest magnitude that is ever complete at each epicentre. Of two regions, the later holds."""
-    overall = completeness.steps[0].magnitude
-    least = np.full(len(events), overall)
-    for region in completeness.regions:
-        least[in_box(region.box, events.lon, events.lat)] = max(region.min_magnitude, overall)
-    return least
+def table_numbers(events: Events, completeness: Completeness) -> Ints:
+    """Which of `completeness.tables` holds at each epicentre. Of two regions, the later does."""
+    numbers = np.zeros(len(events), dtype=int)
+    for number, region in enumerate(completeness.regions, start=1):
+        numbers[in_region(region, events.lon, events.lat)] = number
+    return numbers
 
 
 def is_complete(events: Events, completeness: Completeness) -> Bools:
-    year = events.year
-    in_step = [(events.magnitude >= step.magnitude) & (year >= step.since) for step in completeness.steps]
-    return np.any(in_step, axis=0) & (events.magnitude >= least_magnitudes(events, completeness))
+    year, numbers = events.year, table_numbers(events, completeness)
+    complete = np.zeros(len(events), dtype=bool)
+    for number, steps in enumerate(completeness.tables):
+        for step in steps:
+            complete |= (numbers == number) & (events.magnitude >= step.magnitude) & (year >= step.since)
+    return complete

@@ -5,15 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from hazmap import geo
+from hazmap.arrays import Ints
 from hazmap.config.recipe import Corridor
 from hazmap.errors import Problem
 from hazmap.seismicity.events import SECONDS_PER_DAY, Events
 from hazmap.sources.lines import clean_line
 
 
-def without_corridor_aftershocks(events: Events, corridors: Sequence[Corridor]) -> Events:
-    """Remove the later, smaller events in each corridor, at any depth. No listed mainshock is removed."""
-    keep, mainshocks = np.ones(len(events), dtype=bool), []
+def corridor_mainshocks(events: Events, corridors: Sequence[Corridor]) -> Ints:
+    """For each event, the position of the mainshock whose corridor claims it, or else its own.
+
+    A corridor claims the later, smaller events in it, at any depth, but no listed mainshock.
+    """
+    owners, mainshocks = np.arange(len(events)), []
     for index, corridor in enumerate(corridors):
         try:
             line = clean_line(corridor.line, "line")[0]
@@ -30,7 +34,7 @@ def without_corridor_aftershocks(events: Events, corridors: Sequence[Corridor]) 
         mainshock = that_day[events.magnitude[that_day].argmax()]
         delay_days = days[near] - days[mainshock]
         smaller = events.magnitude[near] <= events.magnitude[mainshock]
-        keep[near[(delay_days >= 0) & (delay_days <= corridor.days) & smaller]] = False
+        owners[near[(delay_days >= 0) & (delay_days <= corridor.days) & smaller]] = mainshock
         mainshocks.append(mainshock)
-    keep[mainshocks] = True
-    return events[keep]
+    owners[mainshocks] = mainshocks
+    return owners

@@ -10,6 +10,7 @@ from hazmap import geo
 from hazmap.arrays import Bools, Floats, Ints
 
 SECONDS_PER_DAY = 86_400.0
+SECONDS_PER_YEAR = 365.2425 * SECONDS_PER_DAY
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Events:
     magnitude: Floats
     magnitude_type: NDArray[np.str_]
     rank: Ints  # the position of the event's catalog in the recipe
+    line: Ints  # in that catalog's file
+    identifier: NDArray[np.object_]  # as that catalog gives it, or empty
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -35,6 +38,15 @@ class Events:
     @property
     def year(self) -> Ints:
         return np.floor(self.time_s).astype("datetime64[s]").astype("datetime64[Y]").astype(np.int64) + 1970
+
+
+def year_start_s(year: int) -> float:
+    return float(np.datetime64(year - 1970, "Y").astype("datetime64[s]").astype(np.int64))
+
+
+def iso_times(time_s: Floats) -> list[str]:
+    milliseconds = np.rint(time_s * 1000).astype(np.int64).astype("datetime64[ms]")
+    return list(np.datetime_as_string(milliseconds, timezone="UTC").tolist())
 
 
 def in_time_order(parts: Sequence[Events]) -> Events:

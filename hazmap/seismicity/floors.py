@@ -7,8 +7,8 @@ import numpy as np
 from hazmap.arrays import Bools, Floats
 from hazmap.config.recipe import FloorZone
 from hazmap.errors import Problem
-from hazmap.seismicity.boxes import in_box
 from hazmap.seismicity.cells import Cells
+from hazmap.seismicity.regions import in_box
 
 
 def raised(rates: Floats, cells: Cells, zones: Sequence[FloorZone], b: float, skipped: Bools) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hazmap.arrays import Floats
+from hazmap.arrays import Floats, Ints
 from hazmap.seismicity.events import SECONDS_PER_DAY, Events
-from hazmap.seismicity.windows import survivors
+from hazmap.seismicity.windows import claimants
 
 
 def window(magnitude: Floats) -> tuple[Floats, Floats]:
@@ -13,9 +13,12 @@ def window(magnitude: Floats) -> tuple[Floats, Floats]:
     return 10 ** (0.1238 * magnitude + 0.983), 10**log10_days
 
 
-def mainshocks(events: Events, foreshock_fraction: float) -> Events:
-    """Largest first, and of equals the earliest. Distances are between epicentres."""
+def window_mainshocks(events: Events, foreshock_fraction: float) -> Ints:
+    """For each event, the position of its mainshock, which may be itself.
+
+    The largest claims its window first, and of equals the earliest. Distances are between epicentres.
+    """
     radius_km, days = window(events.magnitude)
     after_s = days * SECONDS_PER_DAY
     order = np.argsort(-events.magnitude, kind="stable")
-    return events[survivors(events, order, foreshock_fraction * after_s, after_s, radius_km)]
+    return claimants(events, order, foreshock_fraction * after_s, after_s, radius_km)

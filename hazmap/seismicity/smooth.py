@@ -4,12 +4,15 @@ import numpy as np
 
 from hazmap import geo
 from hazmap.arrays import Bools, Floats
+from hazmap.progress import Advance
 from hazmap.seismicity.cells import Cells
 
 _REACH = 3.0  # in correlation distances
 
 
-def smoothed(rates: Floats, cells: Cells, correlation_km: float, skipped: Bools) -> Floats:
+def smoothed(
+    rates: Floats, cells: Cells, correlation_km: float, skipped: Bools, advance: Advance = lambda cells: None
+) -> Floats:
     """Share each cell's rate among the cells within 3c, in proportion to area x exp(-(d/c)^2).
 
     Skipped cells, which must hold no rate, and places off the lattice get no share. So the total is kept.
@@ -33,4 +36,5 @@ def smoothed(rates: Floats, cells: Cells, correlation_km: float, skipped: Bools)
             targets = band, columns[on_lattice]
             weights = kernel[:, on_lattice] * ~skipped[targets]
             result[targets] += weights * (rates[row, column] / weights.sum())
+        advance(int(np.count_nonzero(rates[row])))
     return result

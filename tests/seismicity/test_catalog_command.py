@@ -6,6 +6,8 @@ import pytest
 import hazmap
 from hazmap.sources.rate_grid import read_cells
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 RECIPE = """\
 catalogs:
   - name: local
@@ -59,7 +61,7 @@ def test_a_grid_holds_the_mainshocks_divided_by_the_years_and_the_counts_add_up(
     assert rate_above_5(tmp_path / "out/shallow.csv", 1) == pytest.approx(3 / 10, rel=1e-3)
     assert rate_above_5(tmp_path / "out/deep.csv", 0.8) == pytest.approx(1 / 10, rel=1e-3)
     assert [step[1:] for step in summary.steps] == [(1, 8), (1, 7), (1, 6), (1, 5), (1, 4)]
-    assert f"{len(read_cells(tmp_path / 'out/deep.csv', 0.1).lon):,} cells from 1 " in str(summary)
+    assert [grid.events for grid in summary.grids] == [3, 1]
     digest = hashlib.sha256((tmp_path / "quakes.csv").read_bytes()).hexdigest()
     assert digest in (tmp_path / "out/deep.csv").read_text()
 
@@ -78,19 +80,20 @@ def test_skipped_areas_give_no_events_and_get_no_rate(tmp_path):
     recipe = RECIPE.replace("b: 1,", "b: 1, skip: {file: model.yaml, sources: [zones]},")
     summary = hazmap.catalog(write(tmp_path, recipe), tmp_path)
     cells = read_cells(tmp_path / "shallow.csv", 0.1)
-    assert summary.grids[0].events_skipped == 1
+    assert "leaves out 1 event in skipped areas" in str(summary)
     assert rate_above_5(tmp_path / "shallow.csv", 1) == pytest.approx(2 / 10, rel=1e-3)
     assert not np.any((cells.lon < 0) & (cells.lon > -178.55) & (cells.lat > 52.55))
 
 
 def test_only_its_own_files_are_replaced_and_only_when_asked(tmp_path):
     hazmap.catalog(write(tmp_path), tmp_path)
+    write(tmp_path, quakes=QUAKES[:-1])
     with pytest.raises(hazmap.InputError, match="--overwrite"):
         hazmap.catalog(tmp_path, tmp_path)
     hazmap.catalog(tmp_path, tmp_path, overwrite=True)
     (tmp_path / "shallow.csv").unlink()
     (tmp_path / "deep.csv").write_text("mine")
-    with pytest.raises(hazmap.InputError, match="did not write"):
+    with pytest.raises(hazmap.InputError, match="in the way"):
         hazmap.catalog(tmp_path, tmp_path, overwrite=True)
     assert (tmp_path / "deep.csv").read_text() == "mine"
     assert not (tmp_path / "shallow.csv").exists()
@@ -118,7 +121,7 @@ def test_a_bad_recipe_is_refused_by_line_and_writes_nothing(tmp_path, old, new, 
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "fact"), [("2000", "2020", "end in 2000"), ("1991", "1950", "start in 1991")]
+    ("old", "new", "fact"), [("2000", "2020", "end on 2000-06-09"), ("1991", "1950", "start on 1991-06-01")]
 )
 def test_years_that_no_catalog_covers_draw_a_warning(tmp_path, old, new, fact):
     with pytest.warns(hazmap.InputWarning, match=fact):

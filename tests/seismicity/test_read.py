@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from hazmap.config.recipe import Catalog, Selection
+from hazmap.config.catalogs import Catalog, Selection
 from hazmap.errors import InputError, Problem
 from hazmap.seismicity.read import read_catalog
 
@@ -88,7 +88,7 @@ def test_every_dropped_row_is_counted_under_one_reason(read):
         {**EVERYTHING, "first_year": 1898, "last_year": 2004, "min_magnitude": 4},
     )
     assert events.magnitude.tolist() == [4, 7]
-    reasons = ["of type 'nuclear explosion'", "outside 1898 to 2004", "without a magnitude", "below M 4"]
+    reasons = ["of type 'nuclear explosion'", "after 2004", "without a magnitude", "below M 4"]
     assert reading.dropped == dict.fromkeys(reasons, 1)
 
 
@@ -104,4 +104,4 @@ def test_a_depth_is_never_assumed_silently(read):
     with pytest.raises(InputError, match=r"quakes.csv:2: no depth"):
         read(text, {"time": "t", "depth_km": "depth"}, {**EVERYTHING, "blank_depth_km": None})
     with pytest.raises(Problem, match="name it as depth_km"):
-        read(text, {"time": "t"})
+        read(text.replace("depth", "Profondeur"), {"time": "t"})

@@ -5,14 +5,15 @@ import pytest
 from pyproj import Geod
 from scipy.optimize import minimize_scalar
 
-from hazmap.config.recipe import Completeness, Conversion, Corridor, Merge
+from hazmap.config.completeness import Completeness
+from hazmap.config.recipe import Conversion, Corridor, Merge
 from hazmap.errors import Problem
 from hazmap.seismicity.completeness import is_complete
 from hazmap.seismicity.convert import converted
-from hazmap.seismicity.corridors import without_corridor_aftershocks
-from hazmap.seismicity.gardner_knopoff import mainshocks, window
+from hazmap.seismicity.corridors import corridor_mainshocks
+from hazmap.seismicity.gardner_knopoff import window, window_mainshocks
 from hazmap.seismicity.merge import merged
-from hazmap.seismicity.weichert import rate_per_event
+from hazmap.seismicity.weichert import counts_of
 
 MINUTE = 1 / 1440
 STEPS = [
@@ -61,10 +62,9 @@ def test_a_corridor_takes_only_later_smaller_events_inside_it(make_events):
         "too late": (110.6, 180, 0, 5.5),
     }
     events = make_events(*zip(*rows.values(), strict=True))
-    expected = [row[3] for name, row in rows.items() if not name.startswith("aftershock")]
-    assert without_corridor_aftershocks(events, [corridor]).magnitude.tolist() == expected
+    assert corridor_mainshocks(events, [corridor]).tolist() == [0, 1, 1, 3, 4, 1, 6]
     with pytest.raises(Problem, match="no event in this corridor on 1970-01-11"):
-        without_corridor_aftershocks(events[events.time_s > 11 * 86_400], [corridor])
+        corridor_mainshocks(events[events.time_s > 11 * 86_400], [corridor])
 
 
 def test_windows_follow_the_table_of_gardner_and_knopoff():
@@ -91,7 +91,7 @@ def test_declustering_agrees_with_a_search_of_all_pairs(make_events):
         ):
             kept.append(i)
     assert 100 < len(kept) < 500
-    assert mainshocks(events, 0.2).time_s.tolist() == events.time_s[sorted(kept)].tolist()
+    assert np.unique(window_mainshocks(events, 0.2)).tolist() == sorted(kept)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_completeness_depends_on_year_magnitude_and_region(make_events, date, lo
 
 
 @pytest.mark.parametrize("least", [4.5, 5.5, 6.5])
-def test_the_rate_maximises_the_poisson_likelihood_of_binned_counts(least):
+def test_the_rate_maximises_the_poisson_likelihood_of_binned_counts(make_events, least):
     b, centres = 0.8, np.arange(least + 0.05, 14, 0.1)
     years = np.select([centres > 6.9, centres > 6], [107, 73], 41)
     counts = np.zeros(len(centres))
@@ -129,5 +129,7 @@ def test_the_rate_maximises_the_poisson_likelihood_of_binned_counts(least):
         return (expected - counts * np.log(expected)).sum()
 
     likeliest = minimize_scalar(misfit, bounds=(0, 8), method="bounded", options={"xatol": 1e-9}).x
-    share = rate_per_event(np.array([least]), Completeness(steps=STEPS).steps, 2004, b)[0]
+    regions = [{"box": {"west": -1, "east": 1}, "min_magnitude": least}]
+    found = counts_of(make_events(magnitude=least), Completeness(steps=STEPS, regions=regions), 2004)
+    share = found.rate_per_event(b)[0]
     assert counts.sum() * share == pytest.approx(10**likeliest, rel=1e-5)

@@ -1,8 +1,9 @@
-"""Boxes of longitude and latitude."""
+"""Boxes of longitude and latitude, and outlines."""
 
 from hazmap import geo
 from hazmap.arrays import Bools, Floats
-from hazmap.config.recipe import Box
+from hazmap.config.completeness import Box, Region
+from hazmap.sources.lines import clean_ring
 
 _EDGE_DEG = 1e-7
 
@@ -12,3 +13,9 @@ def in_box(box: Box, lon: Floats, lat: Floats) -> Bools:
     span_deg = span_deg if 0 <= span_deg <= 360 else span_deg % 360
     within_lon = geo.wrap(lon, box.west - _EDGE_DEG) <= box.west + span_deg + _EDGE_DEG
     return within_lon & (lat >= box.south - _EDGE_DEG) & (lat <= box.north + _EDGE_DEG)
+
+
+def in_region(region: Region, lon: Floats, lat: Floats) -> Bools:
+    if region.box is not None:
+        return in_box(region.box, lon, lat)
+    return geo.inside(clean_ring(region.outline or [], "outline"), geo.unit_vectors(lon, lat))

@@ -1,0 +1,1 @@
+"""What `hazmap catalog` writes and prints."""
