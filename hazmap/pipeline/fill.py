@@ -58,6 +58,7 @@ def workers_for(plan: Plan, where: Where, progress: Progress) -> Iterator[Filler
             if remote is None and isinstance(plan.layout, SiteGrid):
                 with progress.phase("Making tables"):
                     work.calculator.make_tables(work.middles(tiles), plan.layout.vs30)
+                    work.calculator.warm_up(plan.layout.vs30)
             total = sum(map(plan.tiling.cells, tiles))
             with progress.phase("Computing", total, f"{plan.layout.noun}s") as advance:
 

@@ -1,0 +1,41 @@
+"""Runs that earlier releases stored must open for ever. Add an archive for each new format; change none.
+
+Each holds a grid and a list of sites around an M 6 that lies 10 km under 180 E, 52 N, 0.02 times a year.
+"""
+
+import shutil
+from pathlib import Path
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+import hazmap
+from hazmap.config.load import RECORD_VERSION
+from hazmap.pipeline.store import FORMAT_VERSION
+
+ARCHIVES = sorted(Path(__file__).parent.glob("format-*.zip"))
+
+
+def test_the_present_format_has_an_archive():
+    assert f"format-{max(FORMAT_VERSION, RECORD_VERSION)}" in [path.stem for path in ARCHIVES]
+
+
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("kind", ["grid", "sites"])
+def test_a_stored_run_opens_answers_and_repeats(tmp_path, archive, kind):
+    shutil.unpack_archive(archive, tmp_path)
+    run = tmp_path / kind
+    # Sadigh and others (1997), rock, with the scatter cut at 3 sigma.
+    motion = NormalDist(5.376 - 2.1 * np.log(10 + np.exp(2.79649)), 0.55)
+    expected = 0.02 * (1 - motion.cdf(np.log(0.3)) / NormalDist().cdf(3))
+    assert hazmap.query(run, at=(180, 52)).curves.sel(imt="PGA", level=0.3).item() == pytest.approx(
+        expected, rel=1e-4
+    )
+    np.testing.assert_allclose(hazmap.run(run / "run.json").maps, hazmap.open(run).maps, rtol=0.005)
+    assert hazmap.compare(run, run, explain=True).largest_change_percent == 0
+    if kind == "sites":
+        assert hazmap.redraw(run, tmp_path / "again", maps="1% in 50").status.values[:, 0, 0].tolist() == [
+            0,
+            1,
+        ]
