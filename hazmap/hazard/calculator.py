@@ -19,7 +19,7 @@ from hazmap.hazard.surfaces import SurfaceHazard, SurfaceKind, surface_table
 from hazmap.sources.floating import SurfaceRuptures
 from hazmap.sources.ruptures import Ruptures
 
-_SITE_CLASSES_KEPT = 3
+SITE_CLASSES_KEPT = 8
 _SITES_COSTED_AT_ONCE = 64
 
 SourceHazard = SurfaceHazard | EpicentralHazard
@@ -54,7 +54,7 @@ class Calculator:
         with self._lock:
             known = self._tables.pop(vs30, None)
             self._tables[vs30] = known or _Tables(list(self.sources.values()), vs30, self.settings)
-            if len(self._tables) > _SITE_CLASSES_KEPT:
+            if len(self._tables) > SITE_CLASSES_KEPT:
                 del self._tables[next(iter(self._tables))]
             return self._tables[vs30]
 

@@ -10,15 +10,17 @@ from hazmap.config.figures import read_towns
 from hazmap.config.job import Job
 from hazmap.config.load import LoadedJob
 from hazmap.config.sources import Source
-from hazmap.errors import Problem
+from hazmap.errors import Problem, warn
 from hazmap.gmm.registry import RelationSet, check_periods, relation_set
-from hazmap.hazard.calculator import Calculator
+from hazmap.hazard.calculator import SITE_CLASSES_KEPT, Calculator
 from hazmap.hazard.settings import settings_of
 from hazmap.pipeline.grid import SiteGrid
 from hazmap.pipeline.identity import Identity, identity_of
 from hazmap.pipeline.sites import Layout, layout_of
 from hazmap.pipeline.tiles import TileWork, Tiling, tiling_of
 from hazmap.sources.ruptures import Ruptures, ruptures_of
+
+_MANY_SITE_CLASSES = 50
 
 
 class PlannedSource(NamedTuple):
@@ -72,6 +74,11 @@ def make_plan(loaded: LoadedJob) -> Plan:
     if job.figures.towns is not None:
         read_towns(job.figures.towns.file)
     identity = identity_of(job, polygons)
+    if (classes := len(np.unique(layout.vs30))) > _MANY_SITE_CLASSES and not settings_of(job).direct:
+        warn(
+            f"{job.sites.file}: {classes:,} different Vs30 values. Each needs its own tables, which can take "
+            f"a second in every tile. Rounded to {SITE_CLASSES_KEPT} values or fewer, they run far faster."
+        )
     sets = {}
     for name, config in job.model.ground_motion.items():
         with document.blame("model", "ground_motion", name):
