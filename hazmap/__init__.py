@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from hazmap.commands.catalog import catalog
     from hazmap.commands.check import check
     from hazmap.commands.compare import compare
+    from hazmap.commands.download import download
+    from hazmap.commands.import_nshmp import import_nshmp
     from hazmap.commands.init import init
     from hazmap.commands.open import open
     from hazmap.commands.query import query
@@ -28,6 +30,8 @@ __all__ = [
     "catalog",
     "check",
     "compare",
+    "download",
+    "import_nshmp",
     "init",
     "open",
     "query",

@@ -143,11 +143,13 @@ def run(
 
 @commands.command()
 @_job_options
+@click.option("-o", "--output", metavar="DIR", help="Write the sources there, as a GeoPackage and a figure.")
+@_overwrite_option
 def check(job: str, **changes: Any) -> None:
     """Validate a job, and list its sources, rates and size."""
     from hazmap.commands.check import check
 
-    click.echo(check(job, **changes))
+    click.echo(check(job, **changes, progress=True))
 
 
 @commands.command()
@@ -261,13 +263,46 @@ def compare(
 @_output_options
 @click.option("--catalogs", metavar="DIR", help="Where the recipe's catalogs are.  [default: beside it]")
 def catalog(recipe: str, output: str, overwrite: bool, quiet: bool, catalogs: str | None) -> None:
-    """Turn earthquake catalogs into smoothed rate grids.
+    """Turn earthquake catalogs into rate grids, b-values and a declustered catalog.
 
     RECIPE is a recipe file, or the bundled alaska-2007.
     """
     from hazmap.commands.catalog import catalog
 
     click.echo(catalog(recipe, output, catalogs=catalogs, overwrite=overwrite, progress=not quiet))
+
+
+@commands.command()
+@click.option("--box", metavar="W,E,S,N", required=True, help="Its edges in degrees. It may cross 180.")
+@click.option("--first-year", metavar="YEAR", type=int, required=True, help="From the start of this year.")
+@click.option("--last-year", metavar="YEAR", type=int, required=True, help="To the end of this year.")
+@click.option("--min-magnitude", metavar="M", type=float, required=True, help="As the catalog lists it.")
+@click.option("--service", metavar="URL", help="An FDSN event service.  [default: the USGS's ComCat]")
+@_output_options
+def download(box: str, quiet: bool, **arguments: Any) -> None:
+    """Fetch an earthquake catalog, as DIR/earthquakes.csv.
+
+    The same command resumes a download that was cut short. --overwrite fetches it afresh.
+    """
+    from hazmap.commands.download import download
+
+    click.echo(f"Wrote {download(box=box.split(','), progress=not quiet, **arguments)}")
+
+
+@commands.group(name="import")
+def import_model() -> None:
+    """Convert another program's model to a job."""
+
+
+@import_model.command()
+@click.argument("folder")
+@_output_options
+def nshmp(folder: str, output: str, overwrite: bool, quiet: bool) -> None:
+    """Convert a USGS nshmp-haz XML model. FOLDER holds its config.json."""
+    from hazmap.commands.import_nshmp import import_nshmp
+
+    job = import_nshmp(folder, output, overwrite=overwrite, progress=not quiet)
+    click.echo(f"Wrote {job}, and its model beside it. Next:\n  {shlex.join(['hazmap', 'check', str(job)])}")
 
 
 def _show_warning(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:

@@ -3,11 +3,14 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from hazmap.config import bundled
 from hazmap.config.load import JobLike, load_job
-from hazmap.pipeline.plan import PlannedSource, make_plan, size_in_words, stored_bytes
+from hazmap.pipeline.plan import Plan, PlannedSource, make_plan, size_in_words, stored_bytes
 from hazmap.products.summary import aligned, counted, limits_text
+from hazmap.progress import Progress
 
 
 @dataclass(frozen=True)
@@ -50,13 +53,20 @@ class JobSummary:
 
 def check(
     job: JobLike,
+    output: str | os.PathLike[str] | None = None,
     *,
     sites: str | os.PathLike[str] | None = None,
     only: str | Sequence[str] = (),
     overrides: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
 ) -> JobSummary:
-    """Check a job as `run` would, and compute nothing. The arguments are those of `run`."""
+    """Check a job as `run` would, and compute nothing. The arguments are those of `run`.
+
+    With an `output` folder, the sources are written there as a GeoPackage and a figure.
+    """
     plan = make_plan(load_job(job, sites, only, overrides))
+    written = [] if output is None else _write_model(plan, job, output, overwrite, Progress(progress))
     size, shape = stored_bytes(plan.job, plan.cells), plan.layout.shape
     notes = (
         f"Sites: {counted(plan.cells, plan.layout.noun)}"
@@ -66,9 +76,33 @@ def check(
         f"Maps: {', '.join(plan.job.maps)}",
         f"Size: {size_in_words(size)} of curves and maps, before compression",
         *limits_text(plan.job.model.limits),
+        *written,
     )
     sources = tuple(map(_summary, plan.sources))
     return JobSummary(plan.job.title, sources, plan.cells, len(plan.tiling), size, notes)
+
+
+def _write_model(
+    plan: Plan, job: JobLike, output: str | os.PathLike[str], overwrite: bool, progress: Progress
+) -> list[str]:
+    """A later check of the same job replaces these, since its author edits and looks again."""
+    # All slow to import, and a plain check needs none.
+    from hazmap.pipeline.derived import DerivedFolder
+    from hazmap.pipeline.folder import Folder
+    from hazmap.products.model_figure import write_model_figure
+    from hazmap.products.model_package import write_package
+
+    request = {
+        "job": plan.job.title if isinstance(job, Mapping) else str(bundled.find(job, "job.yaml").resolve())
+    }
+    writers = {
+        "model.gpkg": partial(write_package, plan.sources),
+        "model.png": partial(write_model_figure, plan),
+    }
+    derived = DerivedFolder(Folder(output), "check", request, overwrite)
+    derived.check(list(writers))
+    derived.write(writers, progress)
+    return ["", f"Wrote {' and '.join(writers)} in {os.fspath(output)}."]
 
 
 def _summary(planned: PlannedSource) -> SourceSummary:

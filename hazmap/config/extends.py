@@ -3,6 +3,7 @@
 from typing import Any
 
 from hazmap.config.document import Document, shallow_copy
+from hazmap.config.expand import change, expand_features, source_names
 from hazmap.config.yaml_reader import PlacedDict, PlacedList
 from hazmap.errors import InputError, suggest
 
@@ -19,9 +20,11 @@ def extended(base: Document, revision: Document) -> Document:
     settings = changes.pop("set", PlacedDict())
     if not isinstance(settings, PlacedDict):
         raise InputError(revision.describe(("set",), "expected a mapping of dotted keys to values"))
+    if (named := source_names(revision)) - source_names(base):
+        expand_features(base, but=named)
     document = Document(_merged(base.tree, changes), revision.origin)
     for key, value in settings.items():
-        document.set(key, value, settings.places[key])
+        change(document, key, value, settings.places[key])
     return document
 
 
@@ -36,7 +39,7 @@ def _merged(base: PlacedDict, changes: PlacedDict) -> PlacedDict:
 
 def _value(key: str, old: Any, new: Any) -> Any:
     if isinstance(old, PlacedDict) and isinstance(new, PlacedDict):
-        return new if key in _WEIGHTED or "type" in new else _merged(old, new)
+        return new if key in _WEIGHTED or "type" in new or "attribute" in new else _merged(old, new)
     if isinstance(old, PlacedList) and isinstance(new, PlacedList) and key in ("sources", "limits"):
         items = _sources(old, new) if key == "sources" else [*_items(old), *_items(new)]
         result = PlacedList()

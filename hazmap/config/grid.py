@@ -90,9 +90,14 @@ class Grid(Section):
         return np.round(self.south + self.spacing * np.arange(self.shape[0]), 9) + 0.0
 
 
-class Mask(Section):
-    """Polygons outside which a grid's nodes are not computed."""
+Crs = Annotated[str, AfterValidator(_any_crs)]
 
+
+class VectorFile(Section):
     file: InputFile
     layer: str | None = None
-    crs: Annotated[str, AfterValidator(_any_crs)] | None = None  # in place of the file's own
+    crs: Crs | None = None  # in place of the file's own
+
+
+class Mask(VectorFile):
+    """Polygons outside which a grid's nodes are not computed."""

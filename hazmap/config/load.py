@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from hazmap.config import bundled
 from hazmap.config.document import Document, placed, resolve_path
+from hazmap.config.expand import change, expand_features
 from hazmap.config.extends import extended
 from hazmap.config.job import Job
 from hazmap.config.yaml_reader import Place, PlacedDict, parse_yaml
@@ -38,7 +39,7 @@ def load_job(
     document = _extending(_document(job))
     for key, value in (overrides or {}).items():
         place = Place(f"--set {key}", Path.cwd())
-        document.set(key, parse_yaml(value, place) if isinstance(value, str) else value, place)
+        change(document, key, parse_yaml(value, place) if isinstance(value, str) else value, place)
         _include_model(document)
     if sites is not None:
         for key, value in (("grid", None), ("mask", None), ("file", os.fspath(sites))):
@@ -46,6 +47,7 @@ def load_job(
     if only:
         document.set("only", as_list(only), Place("--only", Path.cwd()))
     _expand_paths(document)
+    expand_features(document)
     valid = document.validate(Job)
     names = dict.fromkeys(name for s in valid.model.sources for name in (s.group, s.name) if name)
     with document.blame("only"):

@@ -8,6 +8,8 @@ from hazmap.config.schema import ONE_OR_WEIGHTED, Name, Section, refuse_repeats
 from hazmap.config.sources import Fault, Line, Source
 from hazmap.errors import Problem, suggest
 
+MAX_SOURCES = 50_000
+
 Distance = Annotated[float, Field(gt=0, le=2000)]
 Relations = Annotated[dict[str, float], *ONE_OR_WEIGHTED]
 
@@ -29,7 +31,7 @@ class Model(Section):
     limits: list[str] = Field(default=[])
     ground_motion: Annotated[dict[Name, GroundMotion], Field(min_length=1)]
     traces: dict[Name, Line] = Field(default={})
-    sources: Annotated[list[Source], Field(min_length=1)]
+    sources: Annotated[list[Source], Field(min_length=1, max_length=MAX_SOURCES)]
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

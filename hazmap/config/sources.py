@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from hazmap.config.grid import Crs
 from hazmap.config.recurrence import Recurrences
 from hazmap.config.schema import (
     ONE_OR_WEIGHTED,
@@ -18,6 +19,9 @@ from hazmap.config.schema import (
 )
 from hazmap.errors import Problem
 
+MAX_POINTS = 100_000
+_RASTER_SUFFIXES = (".tif", ".tiff", ".nc", ".nc4", ".grd")
+
 Scaling = Literal["wc94-length", "wc94-area", "geomatrix-length", "peer"]
 SlipRate = Annotated[float, Field(ge=0, le=300)]
 StripLength = Annotated[float, Field(ge=0.005, le=50)]
@@ -30,9 +34,10 @@ def _point_with_depth(point: tuple[float, ...]) -> tuple[float, ...]:
     return point
 
 
-Line = Annotated[list[Point], Field(min_length=2)]
+Line = Annotated[list[Point], Field(min_length=2, max_length=MAX_POINTS)]
 DeepLine = Annotated[
-    list[Annotated[tuple[float, ...], AfterValidator(_point_with_depth)]], Field(min_length=2)
+    list[Annotated[tuple[float, ...], AfterValidator(_point_with_depth)]],
+    Field(min_length=2, max_length=MAX_POINTS),
 ]
 # A fault's trace: points, and names from the model's `traces`, joined in order.
 TracePart = Annotated[
@@ -56,15 +61,24 @@ class FloatingRupture(Section):
     """The size of ruptures on a surface, and how they move over it."""
 
     scaling: Scaling | None = None
-    floating: Literal["none", "strike", "strike-and-dip"] = "strike"
+    floating: Literal["none", "strike", "strike-and-dip", "sections"] = "strike"
     aspect_ratio: Annotated[float, Field(ge=0.1, le=100)] | None = None
     area_sigma: Annotated[float, Field(ge=0, le=1)] = 0.0
     area_steps: Annotated[int, Field(ge=2, le=1000)] = 25
     spacing_km: StripLength | None = None
+    sections: Annotated[int, Field(ge=1)] | None = None
+    shares: Annotated[list[Annotated[float, Field(ge=1e-30, le=1e6)]], Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.floating != "none" and self.scaling is None:
+        if self.floating == "sections":
+            if self.sections is None or self.shares is None:
+                raise Problem("`floating: sections` needs sections and shares")
+            for key in (*self.given("scaling", "spacing_km"), *["area_sigma"] * bool(self.area_sigma)):
+                raise Problem("does not apply where the sections set a rupture's size", key)
+        elif given := self.given("sections", "shares"):
+            raise Problem("applies only with `floating: sections`", given[0])
+        elif self.floating != "none" and self.scaling is None:
             raise Problem("floating ruptures need a scaling; `floating: none` breaks the whole source")
         if self.aspect_ratio is not None and self.floating != "strike-and-dip":
             raise Problem("applies only with `floating: strike-and-dip`", "aspect_ratio")
@@ -127,11 +141,40 @@ class Fault(SurfaceSource):
         self.require_order("top_km", "bottom_km")
         return self
 
+    @model_validator(mode="after")
+    def _sections_fit(self) -> Self:
+        if self.rupture.sections is None or self.rupture.shares is None:
+            return self
+        if not all(isinstance(part, str) for part in self.trace):
+            raise Problem("with `floating: sections`, each part must be a name from traces", "trace")
+        if self.slip_rate_mm_yr is not None:
+            raise Problem("with `floating: sections`, the recurrence must give the rate", "slip_rate_mm_yr")
+        if (places := max(len(self.trace) - self.rupture.sections + 1, 0)) != len(self.rupture.shares):
+            raise Problem(
+                f"has {len(self.rupture.shares):,} items, but a run of {self.rupture.sections:,} of "
+                f"{len(self.trace):,} sections has {places:,} places",
+                "rupture",
+                "shares",
+            )
+        return self
+
+    @classmethod
+    def unknown_key(cls, key: str) -> str:
+        if key == "dip_direction":
+            return "applies only with `features`. A fault dips to the right of its trace"
+        return super().unknown_key(key)
+
 
 class Interface(SurfaceSource):
     type: Literal["interface"]
     upper_trace: DeepLine
     lower_trace: DeepLine
+
+    @model_validator(mode="after")
+    def _has_no_sections(self) -> Self:
+        if self.rupture.floating == "sections":
+            raise Problem("only a fault has sections", "rupture", "floating")
+        return self
 
 
 class EpicentralSource(_Source):
@@ -152,7 +195,7 @@ class PointSource(EpicentralSource):
 
 class Area(EpicentralSource):
     type: Literal["area"]
-    outline: Annotated[list[Point], Field(min_length=3)]
+    outline: Annotated[list[Point], Field(min_length=3, max_length=MAX_POINTS)]
     spacing: Degrees | None = None
 
     @model_validator(mode="after")
@@ -161,10 +204,30 @@ class Area(EpicentralSource):
         return self
 
 
+class RasterMeaning(Section):
+    """What a raster's values are, which no raster says in a standard way."""
+
+    values: Literal["rate", "a_cumulative", "a_per_bin"]
+    per: Literal["cell", "km2"]
+    band: str | None = None
+    crs: Crs | None = None  # in place of the file's own
+
+
 class RateGrid(EpicentralSource):
     type: Literal["grid"]
     file: InputFile
     spacing: Degrees | None = None
+    raster: RasterMeaning | None = None
+
+    @model_validator(mode="after")
+    def _raster_is_explained(self) -> Self:
+        if self.raster is None and self.file.suffix.lower() in _RASTER_SUFFIXES:
+            raise Problem(
+                "say what this raster holds, as in `raster: {values: rate, per: cell}`. The values may be "
+                "rate, a_cumulative or a_per_bin, and per cell or per km2",
+                "file",
+            )
+        return self
 
     @model_validator(mode="after")
     def _file_sets_rate(self) -> Self:

@@ -66,7 +66,12 @@ def area_ruptures(source: Area) -> EpicentralRuptures:
 
 
 def grid_ruptures(source: RateGrid) -> EpicentralRuptures:
-    cells = read_cells(source.file, source.spacing)
+    if source.raster is None:
+        cells = read_cells(source.file, source.spacing)
+    else:
+        from hazmap.sources.rate_raster import read_raster_cells  # its libraries are slow to import
+
+        cells = read_raster_cells(source.file, source.raster, source.spacing)
     for index, part in enumerate(source.recurrence):
         if cells.column != "rate" and not isinstance(part, GutenbergRichter):
             raise Problem(f"the file's {cells.column} needs a gutenberg-richter type", "recurrence", index)
@@ -74,8 +79,8 @@ def grid_ruptures(source: RateGrid) -> EpicentralRuptures:
             raise Problem("the file's a_per_bin needs the bin_width it was fitted for", "recurrence", index)
         if isinstance(part, GutenbergRichter) and cells.fitted_b not in (None, part.b):
             message = (
-                f"the a-values of {source.file} go with b = {cells.fitted_b:g}, and another b would change every "
-                "rate by a large factor. Make the grid again with this b, or give it a `rate` column"
+                f"the a-values of {source.file} go with b = {cells.fitted_b:g}, and another b would change "
+                "every rate by a large factor. Make the grid again with this b, or give it a `rate` column"
             )
             raise Problem(message, "recurrence", index, "b")
     unit = {cells.column: 1.0 if cells.column == "rate" else 0.0}

@@ -5,13 +5,18 @@ from hazmap.config.model import Model
 from hazmap.config.sources import Area, Fault, Interface, PointSource, RateGrid, Source
 from hazmap.sources.epicentral import EpicentralRuptures, area_ruptures, grid_ruptures, point_ruptures
 from hazmap.sources.floating import SurfaceRuptures, surface_ruptures
+from hazmap.sources.sections import section_ruptures
+from hazmap.sources.sizes import refuse_too_large
 from hazmap.sources.surface import fault_surface, interface_surface
 
 Ruptures = SurfaceRuptures | EpicentralRuptures
 
 
 def ruptures_of(source: Source, model: Model, steps: Discretisation) -> Ruptures:
+    refuse_too_large(source, model)
     match source:
+        case Fault() if source.rupture.floating == "sections":
+            return section_ruptures(source, model.traces, fault_surface(source, model.traces))
         case Fault():
             return surface_ruptures(source, fault_surface(source, model.traces), steps.surface_km)
         case Interface():

@@ -1,0 +1,48 @@
+"""When a source with `features` gives way to its plain sources: as late as the job's changes allow.
+
+So a change can name either that source, and reach every feature, or one of the features.
+"""
+
+from collections.abc import Collection
+from typing import Any
+
+from hazmap.config.document import Document, shallow_copy
+from hazmap.config.yaml_reader import Place, PlacedDict, PlacedList
+
+_SOURCES = "model.sources."
+
+
+def source_names(document: Document) -> set[str]:
+    return {str(source.get("name")) for source in _sources(document) if isinstance(source, dict)}
+
+
+def expand_features(document: Document, but: Collection[str] = ()) -> None:
+    def is_due(source: Any) -> bool:
+        return isinstance(source, PlacedDict) and "features" in source and str(source.get("name")) not in but
+
+    if not any(map(is_due, old := _sources(document))):
+        return
+    from hazmap.config.features import sources_of  # geopandas is slow to import
+
+    new = PlacedList()
+    for index, source in enumerate(old):
+        at = old.places[index]
+        for plain, place in sources_of(source, at) if is_due(source) else [(source, at)]:
+            new.places[len(new)] = place
+            new.append(plain)
+    document.tree["model"] = shallow_copy(document.tree["model"])
+    document.tree["model"]["sources"] = new
+
+
+def change(document: Document, dotted_key: str, value: Any, place: Place) -> None:
+    if dotted_key.startswith(_SOURCES) and not any(
+        f"{dotted_key}.".startswith(f"{_SOURCES}{name}.") for name in source_names(document)
+    ):
+        expand_features(document)
+    document.set(dotted_key, value, place)
+
+
+def _sources(document: Document) -> PlacedList:
+    model = document.tree.get("model")
+    sources = model.get("sources") if isinstance(model, PlacedDict) else None
+    return sources if isinstance(sources, PlacedList) else PlacedList()

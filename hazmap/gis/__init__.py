@@ -1,0 +1,1 @@
+"""Vector and raster files, and the geometry that they need."""

@@ -1,0 +1,160 @@
+"""The one reader of rasters: GeoTIFF and NetCDF."""
+
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyproj
+
+from hazmap.arrays import Floats
+from hazmap.errors import InputError
+
+_UNEVEN = 0.02  # of a cell: room for coordinates in single precision
+_AXES = (
+    {"lon", "longitude", "x", "easting", "projection_x_coordinate", "degrees_east"},
+    {"lat", "latitude", "y", "northing", "projection_y_coordinate", "degrees_north"},
+)
+_METRES = {"m": 1.0, "meter": 1.0, "meters": 1.0, "metre": 1.0, "metres": 1.0, "km": 1000.0}
+
+
+class Raster(NamedTuple):
+    """Rows run from south to north, and `x` and `y` are the cells' centres. No data is NaN."""
+
+    values: Floats
+    x: Floats
+    y: Floats
+    steps: tuple[float, float]
+    crs: pyproj.CRS | None
+    tags: dict[str, str]
+    units: str | None
+    sidecars: tuple[str, ...] = ()  # other files, without which this one would read differently
+
+
+def read_raster(path: Path, max_pixels: int, band: str | None) -> Raster:
+    """Either format, by its content. `band` is a number from 1, or a NetCDF variable's name."""
+    with path.open("rb") as file:
+        is_netcdf = file.read(4).startswith((b"CDF", b"\x89HDF"))
+    return (_read_netcdf if is_netcdf else read_geotiff)(path, max_pixels, band)
+
+
+def read_geotiff(path: Path, max_pixels: int, band: str | None = None) -> Raster:
+    import rasterio  # slow to import, and NetCDF does not need it
+
+    try:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver="GTiff") as raster:
+            index, at = _band_index(raster, band, path), raster.transform
+            _refuse_too_many(path, raster.width * raster.height, max_pixels)
+            if at.is_identity:
+                raise InputError(f"{path}: does not state its coordinate system, nor where its pixels lie")
+            if at.b or at.d:
+                raise InputError(f"{path}: its pixels are rotated. Warp it first")
+            kind = np.result_type(raster.dtypes[index], np.float32).type
+            values = raster.read(index + 1, masked=True).astype(kind).filled(np.nan)
+            values = values * kind(raster.scales[index]) + kind(raster.offsets[index])
+            x, y = (
+                at.c + at.a * (np.arange(raster.width) + 0.5),
+                at.f + at.e * (np.arange(raster.height) + 0.5),
+            )
+            crs = pyproj.CRS(raster.crs.to_wkt()) if raster.crs else None
+            tags, meaning, sidecars = raster.tags(), _meaning(raster), tuple(raster.files[1:])
+            units = raster.units[index] or tags.get("units")
+        if sidecars:
+            with (
+                warnings.catch_warnings(action="ignore"),
+                rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO"),
+                rasterio.open(path, driver="GTiff") as alone,
+            ):
+                sidecars = () if _meaning(alone) == meaning else sidecars
+    except rasterio.errors.RasterioError as error:
+        raise InputError(f"{path}: cannot be read as a GeoTIFF: {error.__cause__ or error}") from None
+    return _rising(Raster(values, x, y, (at.a, at.e), crs, tags, units, sidecars))
+
+
+def _meaning(raster: Any) -> str:
+    keys = "transform", "crs", "nodatavals", "scales", "offsets", "mask_flag_enums"
+    return repr([getattr(raster, key) for key in keys])
+
+
+def _band_index(raster: Any, band: str | None, path: Path) -> int:
+    if band is None and raster.count != 1:
+        raise InputError(f"{path}: has {raster.count} bands, and nothing says which to use")
+    if band not in (None, *map(str, raster.indexes)):
+        raise InputError(f"{path}: has no band '{band}'. Its bands are numbered from 1 to {raster.count}")
+    return int(band or 1) - 1
+
+
+def _refuse_too_many(path: Path, pixels: int, max_pixels: int) -> None:
+    if pixels > max_pixels:
+        raise InputError(f"{path}: has {pixels:,} pixels, above the limit of {max_pixels:,}")
+
+
+def _rising(raster: Raster) -> Raster:
+    columns, rows = (slice(None, None, int(np.sign(step))) for step in raster.steps)
+    return raster._replace(
+        values=raster.values[rows, columns],
+        x=raster.x[columns].round(9),
+        y=raster.y[rows].round(9),
+        steps=(abs(raster.steps[0]), abs(raster.steps[1])),
+    )
+
+
+def _read_netcdf(path: Path, max_pixels: int, name: str | None) -> Raster:
+    import netCDF4  # slow to import, and GeoTIFF does not need it
+
+    try:
+        with warnings.catch_warnings(action="ignore"), netCDF4.Dataset(path) as file:
+            planes = {key: axes for key, found in file.variables.items() if (axes := _axes(file, found))}
+            if not planes:
+                raise InputError(f"{path}: no variable lies on axes of lon and lat, or of x and y")
+            if name not in planes and (name or len(planes) > 1):
+                raise InputError(f"{path}: say which variable is the band to use: {', '.join(planes)}")
+            name = name or next(iter(planes))
+            variable, (x_axis, y_axis) = file[name], planes[name]
+            _refuse_too_many(path, x_axis.size * y_axis.size, max_pixels)
+            if variable.size != x_axis.size * y_axis.size:
+                raise InputError(
+                    f"{path}: {name} has several values a cell: {', '.join(variable.dimensions)}"
+                )
+            crs = _netcdf_crs(file, variable, x_axis)
+            (x, x_step), (y, y_step) = (_centres(path, axis, crs) for axis in (x_axis, y_axis))
+            order = [variable.dimensions.index(axis.name) for axis in (y_axis, x_axis)]
+            values = np.moveaxis(np.ma.filled(variable[:].astype(float), np.nan), order, [0, 1])
+            tags = {key: str(variable.getncattr(key)) for key in variable.ncattrs()}
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path}: cannot be read as NetCDF: {error}") from None
+    return _rising(
+        Raster(values.reshape(len(y), len(x)), x, y, (x_step, y_step), crs, tags, tags.get("units"))
+    )
+
+
+def _names(axis: Any) -> set[str]:
+    return {str(getattr(axis, key, "")).lower() for key in ("name", "standard_name", "units")}
+
+
+def _axes(file: Any, variable: Any) -> list[Any]:
+    """A variable's x and y coordinates, if it has both."""
+    axes = [file[name] for name in variable.dimensions if name in file.variables and file[name].ndim == 1]
+    found = [axis for names in _AXES for axis in axes if names & _names(axis)]
+    return found if len(found) == 2 else []
+
+
+def _netcdf_crs(file: Any, variable: Any, x_axis: Any) -> pyproj.CRS | None:
+    if (name := getattr(variable, "grid_mapping", None)) in file.variables:
+        return pyproj.CRS.from_cf({key: file[name].getncattr(key) for key in file[name].ncattrs()})
+    return pyproj.CRS("EPSG:4326") if _names(x_axis) & {"lon", "longitude", "degrees_east"} else None
+
+
+def _centres(path: Path, axis: Any, crs: pyproj.CRS | None) -> tuple[Floats, float]:
+    centres = np.ma.filled(axis[:].astype(float), np.nan)
+    metres = _METRES.get(str(getattr(axis, "units", "")).lower())
+    if metres and crs is not None and crs.is_projected:
+        centres = centres * metres / crs.axis_info[0].unit_conversion_factor
+    elif metres:
+        centres = centres * metres
+    if len(centres) < 2:
+        raise InputError(f"{path}: {axis.name} needs two values, to show the size of a cell")
+    even, step = np.linspace(centres[0], centres[-1], len(centres), retstep=True)
+    if not np.abs(centres - even).max() < _UNEVEN * abs(step):
+        raise InputError(f"{path}: the values of {axis.name} are not evenly spaced")
+    return even, float(step)

@@ -1,0 +1,69 @@
+"""The one reader of vector files."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import pyproj
+import shapely
+
+from hazmap.errors import InputError, Problem
+from hazmap.files import read_text
+
+LIMIT_MB, TEXT_LIMIT_MB = 2000, 200
+MAX_FEATURES = 1_000_000
+_HEAD_BYTES = 1_000_000
+
+
+class Vectors(NamedTuple):
+    shapes: np.ndarray  # None for a feature with no geometry
+    attributes: Any  # a data frame, with a row for each shape
+    crs: pyproj.CRS
+
+
+def read_vectors(file: Path, layer: str | None, crs: str | None) -> Vectors:
+    """`crs` takes the place of the file's own. A `Problem` is at the key `file` or `layer`."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            frame = _frame(file, layer)
+    except (Problem, InputError):
+        raise
+    except Exception as error:  # each format's reader has errors of its own
+        raise Problem(f"{file} cannot be read as vector data: {error}", "file") from None
+    if not isinstance(frame, geopandas.GeoDataFrame):
+        raise Problem(f"{file} holds no polygons, lines or points", "file")
+    if len(frame) > MAX_FEATURES:
+        raise Problem(f"{file} has more than the limit of {MAX_FEATURES:,} features", "file")
+    if not (crs or frame.crs):
+        raise Problem(f"{file} does not state its coordinate system. Give a crs beside the file", "file")
+    system, shapes = pyproj.CRS(crs or frame.crs), np.asarray(frame.geometry.values)
+    if not (system.is_geographic or system.is_projected):
+        raise Problem(f"{file} is in {system.name}, which is not tied to the Earth. Give its crs", "file")
+    if system.is_geographic and (np.abs(shapely.bounds(shapes)[:, 1::2]) > 90.001).any():
+        raise Problem(
+            f"{file} has latitudes beyond 90. Are longitude and latitude swapped? "
+            "If it is projected, give a crs beside the file",
+            "file",
+        )
+    return Vectors(shapes, frame.drop(columns=frame.geometry.name), system)
+
+
+def _frame(file: Path, layer: str | None) -> Any:
+    suffix = file.suffix.lower()
+    if file.stat().st_size > LIMIT_MB * 10**6:
+        raise Problem(f"{file} is larger than the limit of {LIMIT_MB:,} MB", "file")
+    if suffix in (".parquet", ".geoparquet"):
+        return geopandas.read_parquet(file)
+    if suffix in (".geojson", ".json"):  # GDAL takes only UTF-8
+        return geopandas.read_file(io.BytesIO(read_text(file, TEXT_LIMIT_MB).encode()), layer=layer)
+    with file.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES).replace(b"\0", b"")
+    if head.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<") and b"<!ENTITY" in head:
+        raise Problem(f"{file} declares XML entities, which hazmap never expands", "file")
+    layers = geopandas.list_layers(file).dropna().name.tolist()
+    if layer not in layers and (layer or len(layers) > 1):
+        raise Problem(f"say which layer of {file} to use: {', '.join(layers)}", "layer")
+    return geopandas.read_file(file, layer=layer or next(iter(layers), None), rows=MAX_FEATURES + 1)

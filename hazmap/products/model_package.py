@@ -1,0 +1,129 @@
+"""`model.gpkg`: the sources as hazmap understood them."""
+
+import errno
+import shutil
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import numpy as np
+import pyogrio
+import pyogrio.errors
+import shapely
+
+from hazmap import geo
+from hazmap.arrays import Floats
+from hazmap.config.sources import Area, EpicentralSource, SurfaceSource
+from hazmap.gis.dip import right_azimuth
+from hazmap.gis.meridian import cut_at_180, unwrapped
+from hazmap.pipeline.plan import PlannedSource
+from hazmap.sources.floating import SurfaceRuptures
+from hazmap.sources.lines import MAX_SEGMENT_KM, clean_ring
+from hazmap.sources.surface import Surface
+
+
+def write_package(sources: Sequence[PlannedSource], path: Path) -> None:
+    rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for planned in sources:
+        for layer, row in _features(planned):
+            rows[layer].append(row)
+    frames = {layer: geopandas.GeoDataFrame(found, crs=4326) for layer, found in rows.items()}
+    if grids := [planned for planned in sources if planned.source.type == "grid"]:
+        frames["cells"] = _cells(grids)
+    # SQLite keeps a journal beside its file, which a killed run would leave in the folder.
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "model.gpkg")
+        try:
+            for layer, frame in frames.items():
+                frame.to_file(file, layer=layer, driver="GPKG", dataset_options={"VERSION": "1.2"})
+                if pyogrio.read_info(file, layer=layer)["features"] != len(frame):
+                    raise OSError(errno.EIO, "some sources were not written. Is the disk full?", str(file))
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            raise OSError(errno.EIO, f"{error}. Is the disk full?", str(file)) from None
+        shutil.copyfile(file, path)
+
+
+def lon_lat_of(line: Floats) -> Floats:
+    """With vertices close enough for straight lines between them to follow great circles."""
+    return np.stack(geo.lon_lat(geo.densified(line, MAX_SEGMENT_KM)), axis=1)
+
+
+def outline_of(surface: Surface) -> Floats | None:
+    """A closed ring round the ground above a surface that is not vertical."""
+    if surface.dip >= 90:
+        return None
+    upper, lower = lon_lat_of(surface.upper.line), lon_lat_of(surface.lower.line)
+    return np.concatenate([upper, lower[::-1], upper[:1]])
+
+
+def _features(planned: PlannedSource) -> Iterator[tuple[str, dict[str, Any]]]:
+    source, ruptures, rates = planned.source, planned.ruptures, planned.ruptures.rates
+    row = source.model_dump(include={"name", "type", "ground_motion", "weight"}) | {
+        "group": source.group or "",
+        "min_magnitude": min(rates.magnitudes, default=np.nan),
+        "max_magnitude": max(rates.magnitudes, default=np.nan),
+        "rate_per_year": rates.rates_per_year.sum(),
+        "moment_rate_nm_yr": rates.moment_rate,
+    }
+    if isinstance(source, EpicentralSource):
+        row |= {key: _weighted_text(getattr(source, key)) for key in ("depth_km", "rake")}
+    if isinstance(ruptures, SurfaceRuptures):
+        assert isinstance(source, SurfaceSource)
+        surface, area_km2 = ruptures.surface, ruptures.surface.length_km * ruptures.surface.width_km
+        row |= {
+            "dip": surface.dip,
+            "dip_direction": _dip_direction(surface),
+            "rake": source.rake,
+            "top_km": surface.upper.depth_km.min(),
+            "bottom_km": surface.lower.depth_km.max(),
+            "length_km": surface.length_km,
+            "area_km2": area_km2,
+            "slip_rate_mm_yr": rates.moment_rate / (source.rigidity_pa * area_km2 * 1e3),
+        }
+        edge = unwrapped(shapely.LineString(lon_lat_of(surface.upper.line)))
+        yield "top_edges", row | {"geometry": shapely.MultiLineString(cut_at_180(edge))}
+        if (outline := outline_of(surface)) is not None:
+            yield "surfaces", row | {"geometry": _polygons(outline)}
+    elif isinstance(source, Area):
+        ring = clean_ring(source.outline, "outline")
+        yield "areas", row | {"area_km2": geo.ring_area_km2(ring), "geometry": _polygons(lon_lat_of(ring))}
+    elif source.type == "point":
+        yield "points", row | {"geometry": shapely.Point(geo.lon_lat(ruptures.points[0]))}
+
+
+def _weighted_text(weights: dict[float, float]) -> str:
+    return ", ".join(f"{value:g}" + f": {weight:g}" * (len(weights) > 1) for value, weight in weights.items())
+
+
+def _dip_direction(surface: Surface) -> float:
+    """An interface may dip to either side of its upper edge."""
+    upper, middle = surface.upper.line, np.array([0.5])
+    down_dip = surface.lower.at(middle)[0][0] - surface.upper.at(middle)[0][0]
+    way = 1 if down_dip @ np.cross(upper[-1], upper[0]) > 0 else -1
+    return right_azimuth(upper[::way]) if surface.dip < 90 else np.nan
+
+
+def _polygons(ring: Floats) -> Any:
+    turned = np.unwrap(ring[:, 0], period=360)
+    if abs(turned[-1] - turned[0]) > 180:  # it circles a pole
+        pole = np.copysign(90, ring[:, 1].mean())
+        shape = shapely.Polygon(
+            [*zip(turned, ring[:, 1], strict=True), (turned[-1], pole), (turned[0], pole)]
+        )
+    else:
+        shape = unwrapped(shapely.Polygon(ring))
+    parts = [part for part in shapely.get_parts(shapely.get_parts(shapely.make_valid(shape))) if part.area]
+    return shapely.MultiPolygon([piece for part in parts for piece in cut_at_180(part)])
+
+
+def _cells(grids: Sequence[PlannedSource]) -> Any:
+    every: list[Any] = [planned.ruptures for planned in grids]
+    columns = {
+        "name": np.repeat(np.array([p.source.name for p in grids], object), [len(r.points) for r in every]),
+        "rate_per_year": np.concatenate([r.shares * r.rates.rates_per_year.sum() for r in every]),
+    }
+    lon, lat = geo.lon_lat(np.concatenate([r.points for r in every]))
+    return geopandas.GeoDataFrame(columns, geometry=shapely.points(lon.round(9), lat.round(9)), crs=4326)
