@@ -112,6 +112,8 @@ def overlap_of(a: Side, b: Side) -> Overlap:
     """At the sites of a list, if either side is one; otherwise at the nodes of the coarser grid."""
     lead, other = sorted((b, a), key=lambda side: -float(f"{_coarseness(side.layout):.3g}"))
     layout, inside = lead.layout, sampler(other, lead.layout).inside
+    if not inside.any() and isinstance(layout, SiteGrid):  # the finer grid may lie between its nodes
+        layout, inside = other.layout, sampler(lead, other.layout).inside
     if not inside.any():
         both_lists = f" (to within {SAME_PLACE_KM * 1000:g} m)" if isinstance(other.layout, SiteList) else ""
         raise InputError(f"the two sides have no place in common{both_lists}: {_extent(a)}, and {_extent(b)}")

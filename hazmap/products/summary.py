@@ -3,7 +3,10 @@
 import textwrap
 from collections.abc import Sequence
 
+import numpy as np
+
 from hazmap.measures import FLAG_MEANINGS
+from hazmap.pipeline.grid import SiteGrid
 from hazmap.products.results import Results
 
 _WIDTH = 100
@@ -47,6 +50,9 @@ def summary(results: Results, folder: str, names: Sequence[str], computed: int, 
     lines = [f"{job.title}: {size}, in {seconds:.1f} s."]
     if job.only:
         lines.append(f"Sources: only {', '.join(job.only)}.")
+    if isinstance(results.layout, SiteGrid) and results.layout.mask_bits is not None:
+        inside = int(np.bitwise_count(results.layout.mask_bits).sum())
+        lines.append(f"Inside the mask: {counted(inside, noun)}. The rest have no values.")
     if computed < cells:
         lines.append(f"Already computed by an earlier run: {counted(cells - computed, noun)}.")
     lines += files_text(folder, names)

@@ -138,3 +138,9 @@ def test_a_geotiff_that_cannot_be_placed_is_refused(tmp_path, grid_run, transfor
     path = write_tiff(tmp_path / "x.tif", np.ones((20, 20), np.float32), transform, crs)
     with pytest.raises(hazmap.InputError, match=message):
         hazmap.compare(path, grid_run, **ONE_MAP)
+
+
+def test_a_small_fine_grid_between_the_nodes_of_a_coarse_one_is_still_compared(tmp_path, grid_run, pga):
+    (tmp_path / "coarse.txt").write_text("178 50 0.1\n183 50 0.1\n178 55 0.1\n183 55 0.1")
+    found = hazmap.compare(tmp_path / "coarse.txt", grid_run, units_a="g", **ONE_MAP)
+    np.testing.assert_allclose(found.difference.squeeze(), pga - 0.1, atol=1e-6)
