@@ -23,20 +23,25 @@ GROUPS = ("interface", "faults", "megathrust-zones")
 
 
 def run_at(
-    places: Floats, overrides: dict[str, Any] | None = None, only: Sequence[str] = ()
+    places: Floats, overrides: dict[str, Any] | None = None, only: Sequence[str] = (), job: str | Path = JOB
 ) -> "xarray.Dataset":
     """Results at rows of longitude and latitude."""
     with tempfile.TemporaryDirectory() as folder:
         write_table(sites := Path(folder) / "sites.csv", ["lon", "lat"], places.tolist())
-        return hazmap.run(JOB, sites=sites, only=only, overrides=overrides, workers=1)
+        return hazmap.run(job, sites=sites, only=only, overrides=overrides, workers=1)
 
 
-def group_ratios(group: str, data: Path, overrides: dict[str, Any] | None = None) -> Floats:
-    """hazmap's map values from one group, over those of the separate calculation."""
+def group_ratios(
+    group: str, data: Path, overrides: dict[str, Any] | None = None, job: str | Path = JOB, only: str = ""
+) -> Floats:
+    """hazmap's map values from one group, over those of the separate calculation.
+
+    `only` is the group's name in the job, where that differs.
+    """
     table = read_table(data / "checks/alaska-groups.csv", ["lon", "lat"])
     rows = np.flatnonzero(np.array(table.text("group")) == group)
     places, site = np.unique(np.column_stack(table.lon_lat())[rows], axis=0, return_inverse=True)
-    maps, imts = run_at(places, overrides, [group]).maps, table.text("imt")
+    maps, imts = run_at(places, overrides, [only or group], job).maps, table.text("imt")
     names = [f"{100 * poe:g}% in 50" for poe in table.numbers("poe_50yr")]
     found = [maps[i].sel(imt=imts[row], map=names[row]).item() for i, row in zip(site, rows, strict=True)]
     return found / table.numbers("value_g")[rows]

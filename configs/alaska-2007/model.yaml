@@ -7,7 +7,8 @@
 # Points are [lon, lat] or [lon, lat, depth in km]. `&name` labels a value, and `*name` uses it again.
 
 limits:
-  - The three rate grids are a reconstruction from public catalogs, not the USGS's own grids.
+  - The three rate grids are a reconstruction from public catalogs, not the USGS's own grids. To get those,
+    run `hazmap import nshmp` on a clone of its nshm-ak-2007.
   - Hazard in western Alaska, where those catalogs are thin, can be understated by more than half.
   - These maps are not for design.
 

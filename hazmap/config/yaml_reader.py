@@ -16,6 +16,7 @@ from hazmap.files import read_text
 LIMIT_MB = 50
 MAX_DEPTH = 40
 MAX_VALUES = 3_000_000
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -56,6 +57,8 @@ def parse_yaml(text: str, origin: Place) -> Any:
         line = error.problem_mark.line if error.problem_mark else 0
         lines = text.split("\n")
         cause = error.problem or "unreadable"
+        if "nesting depth" in cause:  # libyaml reads ahead, and may meet its own, higher limit first
+            raise InputError(f"{builder.place(line)}: {_TOO_DEEP}") from None
         if error.context and error.context_mark:
             cause += f", {error.context} that starts on line {error.context_mark.line + 1}"
         if line < len(lines) and "\t" in lines[line]:
@@ -99,7 +102,7 @@ class _Builder:
             return value
         self.grow(event, 1)
         if depth > MAX_DEPTH:
-            raise self.error(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self.error(event, _TOO_DEEP)
         if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
             raise self.error(event, f"YAML tags such as {event.tag} are not supported")
         if isinstance(event, yaml.ScalarEvent):

@@ -26,7 +26,7 @@ _LINE_KEYS = ("trace", "upper_trace", "lower_trace", "outline")
 
 class RateTable(NamedTuple):
     column: str
-    rows: list[tuple[float, float, float]]  # lon, lat and the column's value
+    rows: list[tuple[float, ...]]  # lon, lat and the column's value
     notes: dict[str, object]
 
 
@@ -75,7 +75,7 @@ class Imported:
         with tempfile.TemporaryDirectory() as scratch:
             for name, table in self.tables.items():
                 _write_rates(table, Path(scratch, name))
-            model, sources = self.model() | {"sources": []}, PlacedList()
+            model, sources = self.model(), PlacedList()
             for index, (source, place) in enumerate(self.sources):
                 sources.places[index] = place._replace(folder=Path(scratch))
                 sources.append(placed(source, sources.places[index]))
@@ -98,7 +98,7 @@ class Imported:
         lon, lat = np.concatenate(list(self._places())).T
         west, east = span_of(lon)
         west, east = np.floor(west - _MARGIN_DEG), np.ceil(east + _MARGIN_DEG)
-        west, east = (-180, 180) if east - west >= 360 else (geo.wrap(west), -geo.wrap(-east))
+        west, east = (-180, 180) if east - west >= 360 else (float(geo.wrap(west)), -float(geo.wrap(-east)))
         south, north = max(np.floor(lat.min() - _MARGIN_DEG), -90), min(np.ceil(lat.max() + _MARGIN_DEG), 90)
         edges = {"west": west, "east": east, "south": south, "north": north}
         return {key: int(edge) for key, edge in edges.items()} | {"spacing": _SPACING_DEG}

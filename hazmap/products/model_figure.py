@@ -82,8 +82,9 @@ def _names(sources: Sequence[PlannedSource]) -> Towns:
             point = ruptures.points.mean(axis=0)
         else:
             continue
-        if len(places) < _MOST_NAMES:
-            places.setdefault(tuple(np.round(geo.lon_lat(point), 3)), source.name)
+        name = source.name.partition(", ")[0]  # the parts of one zone or fault system differ after a comma
+        if len(places) < _MOST_NAMES and name not in places.values():
+            places.setdefault(tuple(np.round(geo.lon_lat(point), 3)), name)
     lon, lat = np.reshape(list(places), (-1, 2)).T
     return Towns(list(places.values()), lon, lat)
 
@@ -133,7 +134,7 @@ def _density(grid: SiteGrid, sources: Sequence[PlannedSource]) -> Floats:
             assert ruptures.shares is not None
             x, y = grid.from_lon_lat(*geo.lon_lat(ruptures.points))
             density += np.histogram2d(y, x, edges, weights=rate_per_year * ruptures.shares)[0] / cell_km2
-        else:
+        elif source.type == "area":
             ring = clean_ring(source.outline, "outline")
             centre, radius_km = geo.bounding_cap(ring)
             near = nodes @ centre > np.cos(radius_km / geo.EARTH_RADIUS_KM)
