@@ -22,7 +22,9 @@ _LINES_ABOVE_HEADER = 200
 _ROWS_AT_ONCE = 20_000
 _BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."})
 _NUMBER = re.compile(r"(?i)[-+\N{MINUS SIGN}]?[\d.,]+(e[-+]?\d+)?|nan")
-_SIGNS_AND_MARKS = str.maketrans("\N{MINUS SIGN}\N{EN DASH},", "--.")
+_SIGNS_AND_MARKS = str.maketrans(
+    "\N{MINUS SIGN}\N{EN DASH}\N{FULLWIDTH HYPHEN-MINUS}\N{FULLWIDTH FULL STOP},", "---.."
+)
 _ALIASES = {
     "lon": ("longitude", "long", "lng"),
     "lat": ("latitude",),

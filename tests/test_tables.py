@@ -28,6 +28,8 @@ def table(tmp_path):
         CLEAN.replace("\nOld", "\n# moved\nname,lon,lat\nOld"),
         "Towns by lon and lat\n\n" + CLEAN,
         "# " + CLEAN,
+        "# name, lon, lat, in that order\n# " + CLEAN + "# name,lon,lat\n",
+        CLEAN + "# a spreadsheet's comment,,\n",
         CLEAN.replace("name,lon,lat", '"Site","Longitude (deg E)",LATITUDE [N]'),
         'lat  lon      name\n51.88 -176.65  Adak\n 57.2\t-153.3 "Old Harbor"',
     ],
@@ -53,11 +55,14 @@ def test_a_table_reads_the_same_however_it_was_saved(table, text):
         ("lon,lat\n-150,5,61,2", "t.csv:2: 4 values under 2 headings"),
         ("name lon lat\n-150 61", "t.csv:2: 2 values under 3 headings"),
         ('lon,lat,name\n1,2,"Adak\n3,4,Nome\n', "t.csv:2: a quotation mark"),
+        ('lon,lat,name\n1,2,"Adak\n3,4,Nome\n5,6,Tok"\n', "t.csv:2: .*takes in the rows to line 4"),
+        ("lon,lat" + "," * 9998 + "\n1,2" * 10_001, "t.csv: 10,001 rows of 10,000 columns pass the limit"),
         ("long,longitude,lat\n1,2,3", "t.csv:1: .*both give lon"),
         ("Longitude (°W),lat\n150,61", "t.csv:1: .*leaves the sign in doubt"),
         ("lon,lat [deg south]\n175,41", "t.csv:1: .*leaves the sign in doubt"),
         ("lon;lat\n1.5;2\n1,200;3", "t.csv:3: lon '1,200' has a comma"),
     ],
+    ids=lambda value: value[:40],
 )
 def test_a_fault_is_reported_with_its_line(table, text, message):
     with pytest.raises(InputError, match=message):

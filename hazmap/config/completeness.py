@@ -19,6 +19,11 @@ class Box(Section):
     south: Latitude = -90.0
     north: Latitude = 90.0
 
+    @property
+    def width_deg(self) -> float:
+        span = self.east - self.west
+        return span if 0 <= span <= 360 else span % 360
+
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         self.require_order("south", "north")

@@ -9,9 +9,7 @@ _EDGE_DEG = 1e-7
 
 
 def in_box(box: Box, lon: Floats, lat: Floats) -> Bools:
-    span_deg = box.east - box.west
-    span_deg = span_deg if 0 <= span_deg <= 360 else span_deg % 360
-    within_lon = geo.wrap(lon, box.west - _EDGE_DEG) <= box.west + span_deg + _EDGE_DEG
+    within_lon = geo.wrap(lon, box.west - _EDGE_DEG) <= box.west + box.width_deg + _EDGE_DEG
     return within_lon & (lat >= box.south - _EDGE_DEG) & (lat <= box.north + _EDGE_DEG)
 
 

@@ -53,7 +53,7 @@ def write(folder, recipe=RECIPE, quakes=QUAKES):
 
 
 def rate_above_5(path, b):
-    return read_cells(path, 0.1).factors.sum() * 10 ** (-5 * b)
+    return read_cells(path, None).factors.sum() * 10 ** (-5 * b)
 
 
 def test_a_grid_holds_the_mainshocks_divided_by_the_years_and_the_counts_add_up(tmp_path):
@@ -126,3 +126,64 @@ def test_a_bad_recipe_is_refused_by_line_and_writes_nothing(tmp_path, old, new, 
 def test_years_that_no_catalog_covers_draw_a_warning(tmp_path, old, new, fact):
     with pytest.warns(hazmap.InputWarning, match=fact):
         hazmap.catalog(write(tmp_path, RECIPE.replace(old, new)), tmp_path)
+
+
+SHORT = """\
+catalogs: [{file: quakes.csv}]
+select: {last_year: 2000}
+completeness: {steps: [{magnitude: 4, since: 1991}]}
+cells: {west: 20, east: 26, south: 36, north: 40, spacing: 0.5}
+grids: [{name: shallow, bottom_km: 50, smoothing_km: 30}]
+"""
+
+
+def steady(least=4.0, b=1.0):
+    """An event every five days from 1991 to 2000, with magnitudes at the quantiles of b."""
+    days = np.arange("1991-01-03", "2001-01-01", 5, dtype="datetime64[D]")
+    magnitudes = least - np.log10((np.random.default_rng(0).permutation(len(days)) + 0.5) / len(days)) / b
+    return [(str(day), 23, 38, 10, round(m, 3)) for day, m in zip(days, magnitudes, strict=True)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_shortest_recipe_estimates_b_and_warns_of_nothing(tmp_path):
+    (grid,) = hazmap.catalog(write(tmp_path, SHORT, steady()), tmp_path).grids
+    assert (grid.b, grid.b_sigma) == pytest.approx((1, 731**-0.5), rel=0.01)
+    assert rate_above_5(tmp_path / "shallow.csv", grid.b) == pytest.approx(7.31, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("quakes", "message"),
+    [
+        (steady()[:-30], "last_year: the catalogs end on 2000-08"),
+        (steady()[30:], "steps.0: the catalogs start on 1991-06"),
+        (steady()[:300] + steady()[400:], "no mainshock of M 4 or more from 1995-02-06 to 1996-06"),
+        (steady(least=4.2), "the smallest mainshock is of M 4.2"),
+        (steady(b=1.8), "which is unusual"),
+        (steady() + steady()[:3], "3 event.* have the time and place of another"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_catalog_that_would_bias_the_rates_draws_a_warning(tmp_path, quakes, message):
+    with pytest.warns(hazmap.InputWarning, match=message):
+        hazmap.catalog(write(tmp_path, SHORT, quakes), tmp_path)
+
+
+@pytest.mark.filterwarnings("ignore::hazmap.InputWarning")
+@pytest.mark.parametrize(
+    ("lon", "lat", "count", "message"),
+    [(38, 23, 99, "swapped"), (-23, 38, 99, "sign of the longitudes"), (23, 38, 19, "b cannot be estimated")],
+)
+def test_misplaced_or_too_few_events_are_refused_by_cause(tmp_path, lon, lat, count, message):
+    quakes = [(time, lon, lat, *rest) for time, _, _, *rest in steady()[:count]]
+    with pytest.raises(hazmap.InputError, match=rf"catalog.yaml:\d: .*{message}"):
+        hazmap.catalog(write(tmp_path, SHORT, quakes), tmp_path)
+
+
+def test_old_dates_odd_values_and_rows_out_of_order_are_all_written(tmp_path):
+    odd = [("1999-12-31 23:59:60", 24, 38, "", -0.4), ("1356-10-18", -337, 38, 5, 6.6)]
+    recipe = SHORT.replace("2000}", "2000, blank_depth_km: 12}")
+    summary = hazmap.catalog(write(tmp_path, recipe, odd + steady()), tmp_path)
+    rows = (tmp_path / "declustered.csv").read_text().splitlines()[1:]
+    assert len(rows) == summary.readings[0].kept == 733
+    assert rows[0].startswith("1356-10-18T00:00:00.000Z,23.0,38.0,5.0,6.6,")
+    assert any(row.startswith("2000-01-01T00:00:00.000Z,24.0,38.0,12.0,-0.4,") for row in rows)

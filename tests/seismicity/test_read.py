@@ -44,6 +44,11 @@ def test_old_dates_a_second_of_60_blank_depths_and_negative_magnitudes_are_all_r
     ("stamp", "order"),
     [
         ("1964-03-04T03:36:16.000Z", None),
+        ("4 Mar 1964 03:36:16", None),
+        ("04-MAR-1964 03:36:16 UTC", None),
+        ('"Wednesday, March 4th, 1964 3:36:16 a.m."', None),
+        ("19640304T033616Z", None),
+        ("03/03/1964 23:36:16-04", None),
         ("1964/3/4 3:36:16", None),
         ("1964-03-03T17:36:16-10:00", None),
         ("1964-03-04 09:06:16 +0530", None),
