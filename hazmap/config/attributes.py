@@ -55,7 +55,7 @@ def column_named(name: str, columns: list[str]) -> str:
     found = [name] if name in columns else [column for column in columns if is_same(name, column.strip())]
     if len(found) != 1:
         hint = suggest(name, columns) if columns else "It has none."
-        raise Problem(f"the file has no attribute '{name}'. {hint}")
+        raise Problem(f"the vector file has no attribute '{name}'. {hint}")
     return found[0]
 
 

@@ -1,12 +1,14 @@
 """The one reader of vector files."""
 
 import io
+import json
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import geopandas
 import numpy as np
+import pyogrio.errors
 import pyproj
 import shapely
 
@@ -27,7 +29,7 @@ class Vectors(NamedTuple):
 def read_vectors(file: Path, layer: str | None, crs: str | None) -> Vectors:
     """`crs` takes the place of the file's own. A `Problem` is at the key `file` or `layer`."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # GDAL's remarks
             frame = _frame(file, layer)
     except (Problem, InputError):
         raise
@@ -57,8 +59,8 @@ def _frame(file: Path, layer: str | None) -> Any:
         raise Problem(f"{file} is larger than the limit of {LIMIT_MB:,} MB", "file")
     if suffix in (".parquet", ".geoparquet"):
         return geopandas.read_parquet(file)
-    if suffix in (".geojson", ".json"):  # GDAL takes only UTF-8
-        return geopandas.read_file(io.BytesIO(read_text(file, TEXT_LIMIT_MB).encode()), layer=layer)
+    if suffix in (".geojson", ".json"):
+        return _geojson(file)
     with file.open("rb") as stream:
         head = stream.read(_HEAD_BYTES).replace(b"\0", b"")
     if head.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<") and b"<!ENTITY" in head:
@@ -67,3 +69,16 @@ def _frame(file: Path, layer: str | None) -> Any:
     if layer not in layers and (layer or len(layers) > 1):
         raise Problem(f"say which layer of {file} to use: {', '.join(layers)}", "layer")
     return geopandas.read_file(file, layer=layer or next(iter(layers), None), rows=MAX_FEATURES + 1)
+
+
+def _geojson(file: Path) -> Any:
+    """GDAL takes only UTF-8, and names no line when it fails."""
+    text = read_text(file, TEXT_LIMIT_MB)
+    try:
+        return geopandas.read_file(io.BytesIO(text.encode()), rows=MAX_FEATURES + 1)
+    except pyogrio.errors.DataSourceError:
+        try:
+            json.loads(text)
+        except json.JSONDecodeError as error:
+            raise InputError(f"{file}:{error.lineno}: not valid JSON: {error.msg}") from None
+        raise Problem(f"{file} is JSON, but not GeoJSON", "file") from None

@@ -29,7 +29,7 @@ _CELLS_ACROSS = 600
 _AREA_KM2 = 10_000
 _WIDTH, _TEXT_PT = 1500, 6.5
 _MOST_NAMES = 60
-_DIPPING = LineStyle("Ground above a dipping surface", "#4a5059", 0.45, (3, 2))
+_DIPPING = LineStyle("Ground above a dipping surface", "#000000", 0.5, (3, 2))
 _GAP = np.full((1, 2), np.nan)
 
 
@@ -40,7 +40,9 @@ class _ModelPanel(Panel):
         super().__init__(basemap.grid, basemap.frame, overlays, _WIDTH, _TEXT_PT)
         canvas = Canvas(*self.size)
         for style, lon_lat in outlines.items():
-            canvas.line(self._pixels(basemap.frame.lines(lon_lat, _WIDTH)), style)
+            points = self._pixels(basemap.frame.lines(lon_lat, _WIDTH))
+            canvas.line(points, LineStyle("", "#ffffff", style.width_pt + 0.4))
+            canvas.line(points, style)
         self._overlay = Image.alpha_composite(canvas.image(), self._overlay)
         self.line_styles = [*outlines, *self.line_styles]
         self.markers = {label.replace("Town", "Named source"): look for label, look in self.markers.items()}
@@ -69,7 +71,7 @@ def write_model_figure(plan: Plan, path: Path) -> None:
     density = _density(grid, plan.sources)
     scale = sequential_scale([density], "Earthquakes", f"a year in {_AREA_KM2:,} km\N{SUPERSCRIPT TWO}")
     layer = Layer("The sources, and the rates of the areas and grids at all their magnitudes", density, scale)
-    write_figure(path, _ModelMap(grid, overlays, outlines), layer, plan.job.title)
+    write_figure(path, _ModelMap(grid, overlays, outlines), layer, plan.job.title, plan.job.model.limits)
 
 
 def _names(sources: Sequence[PlannedSource]) -> Towns:

@@ -35,7 +35,7 @@ def sources(job, **options):
     return load_job(job, **options).job.model.sources
 
 
-@pytest.mark.parametrize(("name", "crs"), [("f.geojson", 4326), ("f.gpkg", 3338), ("f.shp", 32660)])
+@pytest.mark.parametrize(("name", "crs"), [("f.geojson", 4326), ("f.gpkg", 3832), ("f.shp", 32660)])
 def test_any_format_and_system_gives_the_typed_fault(tmp_path, name, crs):
     line = shapely.LineString([(179.9, 52), (-179.95, 52.15)])  # short, so straight in every system
     features = layer(tmp_path, [line], name, crs, DIP=[40], SENSE=["R "], CM=[0.5], DIR=["North-west"])
@@ -171,3 +171,13 @@ def test_check_writes_back_what_it_understood_and_keeps_edited_files(tmp_path):
     (tmp_path / "model.png").write_text("mine")
     with pytest.raises(hazmap.InputError, match=r"model\.png"):
         hazmap.check(job, tmp_path, overwrite=True)
+
+
+def test_geojson_in_a_code_page_is_read_with_a_warning_and_broken_json_is_given_its_line(tmp_path):
+    features = layer(tmp_path, [NORTHWARD], "f.geojson", N=["Pe\u00f1a"]) | {"name": "N"}
+    features["file"].write_bytes(features["file"].read_text("utf-8").encode("cp1252"))
+    with pytest.warns(hazmap.InputWarning, match="Windows-1252"):
+        assert sources(faults(features))[0].name == "Pe\u00f1a"
+    features["file"].write_text('{"type":\n"FeatureCollection",,}')
+    with pytest.raises(hazmap.InputError, match=r"f\.geojson:2: not valid JSON"):
+        sources(faults(features))

@@ -53,7 +53,11 @@ def _section(document: Document, path: Path, name: str) -> dict[str, Element]:
             raise Problem("expected a mapping of keys to values")
     places = getattr(section, "places", {})
     texts = {key: ",".join(map(str, v)) if isinstance(v, list) else str(v) for key, v in section.items()}
-    return {key: Element(path, places[key].line, name, {key: text}) for key, text in texts.items()}
+    return {
+        key: Element(path, places[key].line, name, {key: text})
+        for key, text in texts.items()
+        if section[key] is not None
+    }
 
 
 def job_settings(folder: Path) -> dict[str, Any]:
