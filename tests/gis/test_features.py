@@ -35,7 +35,7 @@ def sources(job, **options):
     return load_job(job, **options).job.model.sources
 
 
-@pytest.mark.parametrize(("name", "crs"), [("f.geojson", 4326), ("f.gpkg", 3832), ("f.shp", 32660)])
+@pytest.mark.parametrize(("name", "crs"), [("f.geojson", 4326), ("f.gpkg", 3571), ("f.shp", 32660)])
 def test_any_format_and_system_gives_the_typed_fault(tmp_path, name, crs):
     line = shapely.LineString([(179.9, 52), (-179.95, 52.15)])  # short, so straight in every system
     features = layer(tmp_path, [line], name, crs, DIP=[40], SENSE=["R "], CM=[0.5], DIR=["North-west"])
