@@ -24,7 +24,7 @@ class Clusters(NamedTuple):
     def numbers(self) -> Ints:
         """From 1, in the mainshocks' order of time. An event that stands alone has 0."""
         has_company = np.bincount(self.mainshock, minlength=len(self.mainshock)) > 1
-        return (np.cumsum(has_company) * has_company)[self.mainshock]
+        return np.where(has_company, np.cumsum(has_company), 0)[self.mainshock]
 
     @property
     def roles(self) -> list[str]:

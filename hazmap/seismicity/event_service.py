@@ -52,7 +52,8 @@ def fetch_catalog(
     request: Download, cache: Path, progress: Progress
 ) -> tuple[list[str], list[tuple[str, ...]]]:
     """The service's headings, and one row for each event, in time order."""
-    service, headings = _Service(request, cache, progress), []
+    service = _Service(request, cache, progress)
+    headings: list[str] = []
     events: dict[str, tuple[float, tuple[str, ...]]] = {}
     for west, east in _longitude_ranges(request):
         for table, identifiers, times_s in service.pages(west, east):

@@ -28,7 +28,7 @@ def claimants(
             np.floor((points + reach * chords[:, None]) / side).astype(np.int64) + _CUBES_PER_AXIS // 2
             for reach in (-1, 0, 1)
         )
-        cubes = own @ [_CUBES_PER_AXIS**2, _CUBES_PER_AXIS, 1]
+        cubes: Ints = own @ np.array([_CUBES_PER_AXIS**2, _CUBES_PER_AXIS, 1], np.int64)
         by_cube = np.argsort(cubes, kind="stable")
         starts = np.searchsorted(events.time_s, events.time_s - np.asarray(before_s), side="left")
         stops = np.searchsorted(events.time_s, events.time_s + np.asarray(after_s), side="right")

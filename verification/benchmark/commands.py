@@ -25,13 +25,8 @@ def measure(
     """A command that ends in -o is given `output`, or a scratch folder."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = output or Path(scratch)
-        command: list[str | Path] = [
-            sys.executable,
-            "-m",
-            "hazmap",
-            *arguments,
-            *([folder, "-q"] if arguments[-1] == "-o" else []),
-        ]
+        command = [sys.executable, "-m", "hazmap", *map(str, arguments)]
+        command += [str(folder), "-q"] if arguments[-1] == "-o" else []
         start = time.perf_counter()
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | (env or {}))
         _, status, usage = os.wait4(process.pid, 0)

@@ -36,7 +36,8 @@ def machine() -> str:
 def _row(name: str, run: Measured) -> list[str]:
     tiles, pictures = run.phases.get("computing"), sum(run.phases.get(key, 0) for key in _PICTURES)
     parts = [f"{tiles:.1f} s", f"{pictures:.1f} s"] if tiles else ["", ""]
-    return [name, f"{run.seconds:.{1 if run.seconds > 5 else 2}f} s", *parts, f"{run.peak_gb:.2f} GB"]
+    memory = f"{run.peak_gb:.2f} GB" if "--help" not in name else ""  # it would be this process's own
+    return [name, f"{run.seconds:.{1 if run.seconds > 5 else 2}f} s", *parts, memory]
 
 
 def tables(scratch: Path) -> Iterator[tuple[str, str]]:
@@ -45,7 +46,9 @@ def tables(scratch: Path) -> Iterator[tuple[str, str]]:
     measure("run", "alaska-2007-old-faults", "-o", output=scratch / "old")
     measure("compare", scratch / "old", scratch / "new", "--explain", "--imt", "PGA", "-o")
     (scratch / "site.csv").write_text("name,lon,lat\nAnchorage,-149.9,61.22\n")
-    one, two = (median_of(3, *RUN, "--workers", str(workers), "-o") for workers in (1, 2))
+    # In turns, and the quickest of each, since a shared machine's speed drifts from minute to minute.
+    pairs = [[measure(*RUN, "--workers", str(workers), "-o") for workers in (1, 2)] for _ in range(5)]
+    one, two = (min(runs, key=lambda run: run.phases["computing"]) for runs in zip(*pairs, strict=True))
     fine = measure(*RUN, "--set", "sites.grid.spacing=0.025", "-o")
     finer = "--set", "sites.grid.spacing=0.02", "--set", "imts=[PGA, SA(0.2), SA(1.0)]"
     finest = measure(*RUN, *finer, "--processes", "-o")
