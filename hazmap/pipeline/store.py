@@ -54,7 +54,9 @@ class Store:
 
     @functools.cached_property
     def _arrays(self) -> TileValues:
-        return TileValues(*(self._root[name] for name in TileValues._fields))
+        # Otherwise Zarr searches each chunk for values, on the one thread that all writers share.
+        with zarr.config.set({"array.write_empty_chunks": True}):
+            return TileValues(*(self._root[name] for name in TileValues._fields))
 
     @functools.cached_property
     def _done(self) -> Any:

@@ -39,7 +39,7 @@ def made(tmp_path_factory):
         hazmap.InputWarning, match=r"yaml:12: zones.Empty: b cannot be estimated from 0"
     ) as seen:
         summary = hazmap.catalog(folder, folder, catalogs=DATA)
-    assert len(seen) == 1
+    assert [each.category for each in seen].count(hazmap.InputWarning) == 1
     return folder, summary
 
 
